@@ -1,0 +1,63 @@
+"""Argument checks and type names used across the package."""
+
+import math
+import operator
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+Array: TypeAlias = NDArray[Any]
+Seed: TypeAlias = int | np.random.SeedSequence | np.random.BitGenerator | np.random.Generator | None
+
+
+def count(name: str, value: Any, least: int = 1, why: str = "") -> int:
+    """Return `value` as an int, or raise an error that names the argument."""
+    if isinstance(value, bool | np.bool_) or not hasattr(value, "__index__"):
+        raise TypeError(f"{name} must be an integer, got {value!r}")
+    if value < least:
+        raise ValueError(f"{name} must be at least {least}{why and f' ({why})'}, got {value}")
+    return operator.index(value)
+
+
+def finite_array(name: str, value: Any) -> Array:
+    """Return `value` as an array of finite numbers."""
+    array = np.asarray(value)
+    if array.dtype.kind not in "biufc":
+        raise TypeError(f"{name} must be an array of numbers, got {type(value).__name__}")
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} contains NaN or Inf")
+    return array
+
+
+def working_dtype(dtype: DTypeLike | None) -> np.dtype:
+    """The LAPACK type in which data of this type is processed."""
+    given = np.dtype(dtype)
+    if given.kind not in "biufc":
+        raise TypeError(f"the matrix must hold numbers, but its dtype is {given}")
+    if given.kind == "c":
+        return np.dtype(np.complex64 if given.itemsize <= 8 else np.complex128)
+    return np.dtype(np.float32 if given.kind == "f" and given.itemsize <= 4 else np.float64)
+
+
+def memory_limit() -> float:
+    """Bytes of physical memory, or the container's limit if lower; infinite if unknown."""
+    limits = [math.inf]
+    with suppress(AttributeError, OSError, ValueError):
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    with suppress(OSError, ValueError):
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(limits)
+
+
+def require_memory(what: str, entries: int, dtype: DTypeLike) -> None:
+    """Refuse work that cannot fit, before the operating system kills the process for it."""
+    needed = entries * np.dtype(dtype).itemsize
+    if needed > (limit := memory_limit()):
+        raise MemoryError(
+            f"{what} needs about {needed / 2**30:,.1f} GiB of memory, "
+            f"and this machine has {limit / 2**30:,.1f} GiB"
+        )

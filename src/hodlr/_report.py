@@ -1,0 +1,39 @@
+"""The record of how an approximation was built."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Report:
+    """How a `HODLR` matrix was built.
+
+    Attributes
+    ----------
+    method : str
+        "nystrom_peel", "rsvd_peel" or "best_approximation"; from `approximate`, "fit",
+        "peeling" or "dense".
+    matvecs, rmatvecs : int
+        Columns multiplied by A and by its adjoint, checks included.
+    estimated_error, estimated_norm : float or None
+        Estimates of ``||A - H||_F`` and ``||A||_F``; None if not estimated.
+    converged : bool
+        False if `approximate` warned about this result.
+    sweeps : int
+        Sweeps of the joint fit.
+    working_rank : int or None
+        The largest number of directions that the fit found above the noise in any block.
+    """
+
+    method: str
+    matvecs: int = 0
+    rmatvecs: int = 0
+    estimated_error: float | None = None
+    estimated_norm: float | None = None
+    converged: bool = True
+    sweeps: int = 0
+    working_rank: int | None = None
+
+    @property
+    def products(self) -> int:
+        """Products with A and with its adjoint together."""
+        return self.matvecs + self.rmatvecs
