@@ -105,7 +105,9 @@ class HODLR(LinearOperator):
         """``H + diag(d)`` for a scalar or a vector, as a new matrix. It takes no products."""
         shift = finite_array("d", d)
         if shift.shape not in ((), (self.tree.n,)):
-            raise ValueError(f"d must be a scalar or have shape ({self.tree.n},), got {shift.shape}")
+            raise ValueError(
+                f"d must be a scalar or have shape ({self.tree.n},), got {shift.shape}"
+            )
         dtype = np.result_type(self.dtype, shift.item() if shift.ndim == 0 else shift)
         leaves = self.leaves.astype(dtype)
         padded = self.tree.pad(np.broadcast_to(shift, (self.tree.n,))[:, None])

@@ -55,18 +55,20 @@ def _product(A: Any, adjoint: bool) -> Product | None:
 
 
 class Operator:
-    """A square matrix that can only be multiplied by. One column is one product."""
+    """A matrix that can only be multiplied by. One column is one product."""
 
-    def __init__(self, A: Any, *, needs_adjoint: bool = True) -> None:
+    def __init__(self, A: Any, *, needs_adjoint: bool = True, square: bool = True) -> None:
         if isinstance(A, list | tuple):
             A = np.asarray(A)
         if not hasattr(A, "shape"):
             raise TypeError(
                 f"A must be an array, a sparse array or a LinearOperator, got {type(A).__name__}"
             )
-        if len(A.shape) != 2 or A.shape[0] != A.shape[1] or A.shape[0] == 0:
-            raise ValueError(f"A must be square and not empty, got shape {tuple(A.shape)}")
-        self.n = int(A.shape[0])
+        self.shape = tuple(int(size) for size in A.shape)
+        if len(self.shape) != 2 or 0 in self.shape or (square and len(set(self.shape)) > 1):
+            kind = "square" if square else "a matrix"
+            raise ValueError(f"A must be {kind} and not empty, got shape {self.shape}")
+        self.n = self.shape[0]
         self.dtype = working_dtype(getattr(A, "dtype", None))
         if not hasattr(A, "matvec"):
             A = aslinearoperator(A.tocsr() if scipy.sparse.issparse(A) else np.asarray(A))
@@ -82,7 +84,7 @@ class Operator:
 
     def apply(self, X: Array, adjoint: bool = False) -> Array:
         """``A @ X`` or ``A^H @ X`` as a new array, in chunks; `X` is left as it is."""
-        result = np.empty(X.shape, self.dtype)
+        result = np.empty((self.shape[adjoint], X.shape[1]), self.dtype)
         for columns in chunks(*X.shape):
             result[:, columns] = self.apply_once(X[:, columns].copy(), adjoint)
         return result
@@ -90,7 +92,7 @@ class Operator:
     def apply_once(self, X: Array, adjoint: bool) -> Array:
         """One call to the matrix. It may overwrite `X`, and the next call the result."""
         name = "the adjoint of A" if adjoint else "A"
-        shape, first = X.shape, self.products + 1
+        shape, first = (self.shape[adjoint], X.shape[1]), self.products + 1
         where = f"products {first} to {first + shape[1] - 1}"
         product = self._products[adjoint]
         if product is None:
@@ -105,7 +107,7 @@ class Operator:
                 raise ValueError(f"{name} returned the wrong shape in {where}: {error}") from error
             error.add_note(f"raised by {name} in {where}")
             raise
-        if Y.shape == (self.n,) and shape[1] == 1:
+        if Y.shape == shape[:1] and shape[1] == 1:
             Y = Y[:, None]
         if Y.shape != shape:
             raise ValueError(f"{name} returned shape {Y.shape} in {where}, expected {shape}")

@@ -43,9 +43,11 @@ def _peel(
     return HODLR(tree, residual.factors, leaves, report)
 
 
-def range_basis(residual: Residual, Omega: BlockSketch, level: int) -> Array:
+def range_basis(
+    residual: Residual, Omega: BlockSketch, level: int, only: int | None = None
+) -> Array:
     """``orth(Y)`` for every block of the level."""
-    Y = siblings(residual.sample(Omega))
+    Y = siblings(residual.sample(Omega, only=only))
     return orth(Y[:, :, : residual.tree.width(level)], residual.tree.mask(level))
 
 

@@ -31,15 +31,15 @@ class Residual:
         sketch.blocks[~tree.mask(level)] = 0
         return sketch
 
-    def sample(self, sketch: BlockSketch, adjoint: bool = False, groups: int | None = None) -> Array:
+    def sample(self, sketch: BlockSketch, adjoint: bool = False, only: int | None = None) -> Array:
         """Multiply by the sketch, and keep the block of the product that each node j needs.
 
         That is the block in j's block column and in its sibling's rows, or in its own rows if
-        the sketch is not perforated. With `groups`, only that many block columns are sent, and
-        the other nodes' entries mean nothing.
+        the sketch is not perforated. With `only`, just that block column is sent, and the other
+        nodes' entries mean nothing.
         """
         sample = np.zeros_like(sketch.blocks)
-        for nodes, columns, product in self._products(sketch, adjoint, groups or sketch.groups):
+        for nodes, columns, product in self._products(sketch, adjoint, only):
             sample[nodes, :, columns] = product[_rows(nodes, sketch)]
         factors = self.factors.adjoint() if adjoint else self.factors
         factors.subtract_from(sample, sketch, self.depth)
@@ -47,14 +47,14 @@ class Residual:
 
     def spend(self, sketch: BlockSketch) -> None:
         """Make the products that the algorithm prescribes, where nothing depends on them."""
-        for _ in self._products(sketch, False, sketch.groups):
+        for _ in self._products(sketch, False, None):
             pass
 
     def _products(
-        self, sketch: BlockSketch, adjoint: bool, groups: int
+        self, sketch: BlockSketch, adjoint: bool, only: int | None
     ) -> Iterator[tuple[Array | slice, slice, Array]]:
         tree, blocks, group = self.tree, sketch.blocks, sketch.group
-        for g in range(groups):
+        for g in range(sketch.groups) if only is None else [only]:
             # A slice saves a copy each way.
             nodes = slice(g, None, sketch.groups) if sketch.t == 1 else np.flatnonzero(group == g)
             for columns in chunks(tree.size, blocks.shape[2]):

@@ -1,0 +1,39 @@
+"""Progress reports for long runs."""
+
+import sys
+from dataclasses import dataclass
+
+BAR_WIDTH = 24
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What `approximate` hands its callback after each block of products and each sweep.
+
+    Attributes
+    ----------
+    products : int
+        Products spent so far.
+    budget : int or None
+        The most it will spend; None if only `rtol` decides.
+    sweeps : int
+        Sweeps of the fit so far.
+    estimated_error : float or None
+        The latest estimate of ``||A - H||_F``, before truncation; None until there is one.
+    """
+
+    products: int
+    budget: int | None
+    sweeps: int
+    estimated_error: float | None
+
+
+def show_bar(state: Progress) -> None:
+    """Redraw one line on standard error."""
+    line = f"{state.products} products"
+    if state.budget:
+        filled = "#" * (BAR_WIDTH * state.products // state.budget)
+        line = f"[{filled:<{BAR_WIDTH}}] {state.products}/{state.budget} products"
+    if state.estimated_error is not None:
+        line += f", sweep {state.sweeps}, error {state.estimated_error:.2e}"
+    print(f"\rhodlr: {line}", end="", file=sys.stderr, flush=True)
