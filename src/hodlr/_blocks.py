@@ -65,7 +65,7 @@ def regress(G: Array, Z: Array) -> Array:
         inverse = 1 / gram if gram.shape[1] == 1 else np.linalg.inv(gram)
     except np.linalg.LinAlgError:
         return Z @ np.linalg.pinv(G)
-    X = (Z @ adj(G)) @ inverse
+    X = Z @ (adj(G) @ inverse) if Z.shape[1] > Z.shape[2] else (Z @ adj(G)) @ inverse
     # This product is 2 for a Gaussian block twice as wide as tall, and grows like cond(G)^2.
     unsafe = ~(np.abs(diagonals(inverse) * diagonal).max(axis=1) < 50)
     if unsafe.any():
@@ -79,12 +79,20 @@ def dominant(X: Array, rank: int) -> Array:
         gram = adj(X) @ X
     limits = np.finfo(X.dtype)
     largest = diagonals(gram).real.max(axis=1)
-    safe = (largest > limits.tiny**0.5) & (largest < limits.max**0.5)
+    safe = (largest > limits.tiny**0.3) & (largest < limits.max**0.5)
+    if not safe.all():
+        safe |= ~X.any(axis=(1, 2))
     gram[~safe] = 0
     values, vectors = np.linalg.eigh(gram)
     vectors = vectors[:, :, : -rank - 1 : -1].copy()
-    # Squaring multiplies the round-off in the truncated block by sigma_1 / sigma_rank.
-    safe &= values[:, -rank] > values[:, -1] * limits.eps ** (1 / 3)
+    # Squaring multiplies the round-off in the truncated block by sigma_1 / sigma_rank. That does
+    # no harm if the ratio is modest, or if the vectors turn out to leave only round-off behind.
+    doubtful = np.flatnonzero(safe & (values[:, -rank] <= values[:, -1] * limits.eps ** (1 / 3)))
+    if len(doubtful):
+        blocks, kept = X[doubtful], vectors[doubtful]
+        blocks -= blocks @ kept @ adj(kept)
+        left_behind = np.einsum("ijk,ijk->i", blocks, blocks.conj()).real
+        safe[doubtful] = left_behind <= (100 * limits.eps) ** 2 * values[doubtful, -1]
     if not safe.all():
         triangle = np.linalg.qr(X[~safe], mode="r")
         vectors[~safe] = adj(np.linalg.svd(triangle).Vh[:, :rank])

@@ -13,6 +13,8 @@ from ._checks import Array
 from ._operator import chunks
 from .sketches import BlockSketch
 
+SLAB_ENTRIES = 2**16  # temporaries of this size stay in cache
+
 
 @dataclass(frozen=True)
 class Factors:
@@ -85,21 +87,27 @@ class Factors:
         """
         for levels in self._bands(depth, lanes, x.shape[1]):
             band = slice(self.columns(levels[0]).start, self.columns(levels[-1]).stop)
-            cells = 2 ** levels[-1]
-            height = len(x) // cells // lanes
-            shape = (cells, -1, lanes, rows if lanes == 2 else height)
-            left, right, source, target = (
-                part.reshape(*shape, part.shape[1]).swapaxes(1, 2)  # (cells, lanes, runs, rows, .)
+            pairs = 2 ** (levels[-1] - 1)
+            height = len(x) // (2 * pairs * lanes)
+            shape = (pairs, 2, -1, lanes, rows if lanes == 2 else height)
+            left, right, source, target = (  # each (pairs, 2, lanes, runs, rows, columns)
+                part.reshape(*shape, part.shape[1]).swapaxes(2, 3)
                 for part in (self.left[:, band], self.right[:, band], x, y)
             )
-            stacked = cells, lanes, height, -1
-            weights = adj(right.reshape(stacked)) @ source.reshape(stacked)
-            for level in levels:
+            step = max(1, SLAB_ENTRIES * pairs // x.size)
+            slabs = [slice(start, start + step) for start in range(0, pairs, step)]
+            weights = np.empty((pairs, 2, lanes, left.shape[-1], x.shape[1]), y.dtype)
+            for slab in slabs:
+                # Writing to the sibling's place is all the exchange that the deepest level needs.
+                np.matmul(adj(_runs(right[slab])), _runs(source[slab]), out=weights[slab, ::-1])
+            for level in levels[:-1]:
                 columns = self.columns(level)
-                own = weights[:, :, columns.start - band.start : columns.stop - band.start]
-                own = own.reshape(2 ** (level - 1), 2, cells >> level, *own.shape[1:])
+                own = weights[:, :, :, columns.start - band.start : columns.stop - band.start]
+                own = own.reshape(2 ** (level - 1), 2, 2 * pairs >> level, *own.shape[2:])
                 own[:, ::-1] = own.sum(axis=2, keepdims=True)
-            target -= (left[:, ::-1].reshape(stacked) @ weights).reshape(target.shape)
+            for slab in slabs:
+                update = _runs(left[slab, :, ::-1]) @ weights[slab]
+                target[slab] -= update.reshape(target[slab].shape)
 
     def _bands(self, depth: int, lanes: int, columns: int) -> Iterator[range]:
         """Runs of levels to multiply at once, on the nodes of the run's deepest level.
@@ -114,6 +122,11 @@ class Factors:
             if sum(self.ranks[top - 1 : depth]):
                 yield range(top, depth + 1)
             depth = top - 1
+
+
+def _runs(x: Array) -> Array:
+    """Join the runs of rows in each lane."""
+    return x.reshape(*x.shape[:3], -1, x.shape[-1])
 
 
 def _exchange_by_group(weights: Array, level: int, sketch: BlockSketch) -> None:

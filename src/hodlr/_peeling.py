@@ -69,7 +69,9 @@ class _Regression:
         self, residual: Residual, Q: Array, level: int, rng: np.random.Generator
     ) -> Array:
         Psi = residual.draw(level, self.s, self.t, rng)
-        return adj(regress(adj(Q) @ Psi.blocks, residual.sample(Psi, adjoint=True)))
+        identity = Q.shape[1] == Q.shape[2] and residual.tree.size == residual.tree.n
+        G = Psi.blocks if identity else adj(Q) @ Psi.blocks
+        return adj(regress(G, residual.sample(Psi, adjoint=True)))
 
     def leaves(self, residual: Residual, level: int, rng: np.random.Generator) -> Array:
         Psi = replace(residual.draw(level, self.s, self.t, rng), perforated=False)

@@ -38,7 +38,7 @@ class Residual:
         the sketch is not perforated. With `only`, just that block column is sent, and the other
         nodes' entries mean nothing.
         """
-        sample = np.zeros_like(sketch.blocks)
+        sample = (np.empty if only is None else np.zeros)(sketch.blocks.shape, sketch.blocks.dtype)
         for nodes, columns, product in self._products(sketch, adjoint, only):
             sample[nodes, :, columns] = product[_rows(nodes, sketch)]
         factors = self.factors.adjoint() if adjoint else self.factors
