@@ -96,7 +96,13 @@ class Factors:
             )
             step = max(1, SLAB_ENTRIES * pairs // x.size)
             slabs = [slice(start, start + step) for start in range(0, pairs, step)]
-            weights = np.empty((pairs, 2, lanes, left.shape[-1], x.shape[1]), y.dtype)
+            rank, s = left.shape[-1], x.shape[1]
+            if len(levels) == 1 and height * (rank + s) < 2 * rank * s:
+                for slab in slabs:  # blocks this narrow are cheaper multiplied out
+                    blocks = _runs(left[slab, :, ::-1]) @ adj(_runs(right[slab, ::-1]))
+                    target[slab] -= (blocks @ _runs(source[slab, ::-1])).reshape(target[slab].shape)
+                continue
+            weights = np.empty((pairs, 2, lanes, rank, s), y.dtype)
             for slab in slabs:
                 # Writing to the sibling's place is all the exchange that the deepest level needs.
                 np.matmul(adj(_runs(right[slab])), _runs(source[slab]), out=weights[slab, ::-1])
