@@ -1,0 +1,1 @@
+"""The experiments, and the workflow that runs them; see docs/experiments.md."""

@@ -1,0 +1,1 @@
+"""Measurements of the theorems, used by both the workflow and tests/theorems."""

@@ -1,0 +1,46 @@
+"""fig:distances_oversample, and the check of its exact products against FMM3D."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..outputs import figure, table
+from . import style
+
+AGREEMENT = 1e-4  # FMM3D's products are good to about 1e-8, and peeling amplifies that
+
+
+def both_products(rows: pd.DataFrame) -> pd.DataFrame:
+    """The trials that ran with both kinds of product. Raises if any pair disagrees."""
+    errors = rows.dropna(subset="product").pivot(
+        index=["k", "beta", "method"], columns="product", values="error"
+    )
+    pairs = errors.reindex(columns=["exact", "fmm3d"]).dropna().reset_index()
+    pairs["relative difference"] = (pairs.fmm3d / pairs.exact - 1).abs()
+    if not np.all(pairs["relative difference"] <= AGREEMENT):
+        raise ValueError(f"FMM3D and the exact product disagree by more than {AGREEMENT}:\n{pairs}")
+    return pairs
+
+
+@figure
+def kernel_error(rows: pd.DataFrame) -> Figure:
+    """Error on the kernel matrix, divided by its norm (the paper's fig:distances_oversample), from
+    one trial at each point. Circles mark runs whose products went through FMM3D; where there are
+    exact products too, the lines use those, with the same seeds."""
+    both_products(rows)
+    rows["relative"] = rows.error / rows.norm
+    best, fmm = rows[rows.method == "optimum"], rows[rows["product"] == "fmm3d"]
+    sweep = rows[rows["product"] == "exact"] if (rows["product"] == "exact").any() else fmm
+    fig, (ax,) = style.panels(height=3.2)
+    style.method_curves(ax, sweep, "k", "relative", "beta")
+    extras = ax.plot(best.k, best.relative, label="optimum", **style.GUIDE)
+    extras += ax.plot(fmm.k, fmm.relative, "ko", markersize=7, fillstyle="none", label="FMM3D")
+    ax.set(yscale="log", xlabel="rank k", ylabel="‖A − H‖ / ‖A‖", xticks=best.k)
+    style.legend(fig, style.method_key(sweep, "beta", "β = {}") + extras)
+    return fig
+
+
+@table
+def kernel_fmm_check(rows: pd.DataFrame) -> pd.DataFrame:
+    """The error of the same trial with exact products and through FMM3D."""
+    return both_products(rows)

@@ -1,0 +1,93 @@
+"""The look of every figure: method by line style, parameter by colour, spread as a band."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import NullFormatter
+
+from ..methods import FIT, HERMITIAN_FIT
+
+# Okabe and Ito's colours, which stay distinct with the common kinds of colour blindness.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
+LINES = {"GN1": "-", "GN2": ":", "RSVD1": "--", "RSVD2": "-.", FIT: "-", HERMITIAN_FIT: "--"}
+GUIDE: dict[str, Any] = {"color": "0.45", "linewidth": 0.8}
+EXTENSION = "this project's extension: measured, not proved"
+STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "legend.handlelength": 2.6,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 3.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": plt.cycler(color=COLOURS),
+    "figure.constrained_layout.use": True,
+    "savefig.dpi": 170,
+    "pdf.fonttype": 42,
+}
+
+
+def panels(
+    count: int = 1, columns: int = 3, height: float = 2.9, **options: Any
+) -> tuple[Figure, list[Axes]]:
+    columns = min(count, columns)
+    rows = -(-count // columns)
+    size = (5.4 if count == 1 else 7.2, height * rows)
+    figure, grid = plt.subplots(rows, columns, figsize=size, squeeze=False, **options)
+    for spare in grid.flat[count:]:
+        spare.remove()
+    return figure, list(grid.flat[:count])
+
+
+def palette(values: Iterable[Any]) -> dict[Any, str]:
+    return {value: COLOURS[i % len(COLOURS)] for i, value in enumerate(dict.fromkeys(values))}
+
+
+def curve(ax: Axes, rows: pd.DataFrame, x: str, y: str, centre: str = "mean", **style: Any) -> None:
+    """The mean or median over trials, in a band from their 10th to their 90th percentile."""
+    groups = rows.groupby(x)[y]
+    middle = groups.agg(centre)
+    (line,) = ax.plot(middle.index, middle, **style)
+    band = groups.quantile(0.1), groups.quantile(0.9)
+    ax.fill_between(middle.index, *band, color=line.get_color(), alpha=0.15, linewidth=0)
+
+
+def method_curves(ax: Axes, rows: pd.DataFrame, x: str, y: str, by: str) -> None:
+    colours = palette(rows[by])
+    for (value, method), group in rows.groupby([by, "method"]):
+        curve(ax, group, x, y, color=colours[value], linestyle=LINES[method])
+
+
+def method_key(rows: pd.DataFrame, by: str, label: str = "{}") -> list[Line2D]:
+    """Legend entries for `method_curves`."""
+    styles = [
+        key(method, color="black", linestyle=LINES[method]) for method in rows.method.unique()
+    ]
+    return styles + [
+        key(label.format(v), color=c, linewidth=4) for v, c in palette(rows[by]).items()
+    ]
+
+
+def key(label: str, **style: Any) -> Line2D:
+    return Line2D([], [], label=label, **style)
+
+
+def legend(figure: Figure, handles: list[Any], columns: int = 0) -> None:
+    """Below the panels if given a number of columns, and beside them if not."""
+    place: Any = "outside lower center" if columns else "outside right center"
+    figure.legend(handles=handles, loc=place, ncols=columns or 1)
+
+
+def plain_ticks(ax: Axes, values: Iterable[float]) -> None:
+    """Label a logarithmic x axis at these values only."""
+    ticks = np.unique(list(values))
+    ax.set_xticks(ticks, [f"{tick:.4g}" for tick in ticks])
+    ax.xaxis.set_minor_formatter(NullFormatter())

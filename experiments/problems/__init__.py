@@ -1,0 +1,1 @@
+"""Test matrices, each with its products, its exact errors and its optimum."""

@@ -1,0 +1,136 @@
+"""What a problem offers, and exact errors and optima computed block by block."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import svdvals
+from scipy.sparse.linalg import LinearOperator, svds
+
+import hodlr
+
+Array = NDArray[Any]
+Entries = Callable[[slice, slice], Array]
+
+PANEL = 256  # rows of a large block handled at a time
+DENSE_SVD = 2048  # wider blocks go to ARPACK
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A matrix seen through products, with the exact values that judge an approximation."""
+
+    operator: Any
+    norm: Callable[[], float]
+    error: Callable[[hodlr.HODLR], float]
+    optimum: Callable[[int], float]
+
+
+def entries_of(A: Array) -> Entries:
+    return lambda rows, columns: A[rows, columns]
+
+
+def nodes(tree: hodlr.Tree, level: int) -> list[slice]:
+    ends = tree.sizes(level).cumsum()
+    return [slice(int(a), int(b)) for a, b in zip([0, *ends[:-1]], ends, strict=True)]
+
+
+def _panels(rows: slice) -> Iterator[slice]:
+    return (slice(i, min(i + PANEL, rows.stop)) for i in range(rows.start, rows.stop, PANEL))
+
+
+def _squared(x: Array) -> float:
+    return float(np.vdot(x, x).real)
+
+
+def frobenius_norm(entries: Entries, n: int) -> float:
+    return sum(_squared(entries(rows, slice(0, n))) for rows in _panels(slice(0, n))) ** 0.5
+
+
+def level_errors(entries: Entries, H: hodlr.HODLR) -> Array:
+    """The squared error of each level, then of the leaves, as sums of squared differences."""
+    tree = H.tree
+    errors = np.zeros(tree.levels + 1)
+    for level in range(1, tree.levels + 1):
+        U, V = (x.reshape(tree.size, x.shape[2])[tree.slots] for x in H.factors(level))
+        parts = nodes(tree, level)
+        for j, node in enumerate(parts):
+            columns = parts[j ^ 1]
+            for rows in _panels(node):
+                errors[level - 1] += _squared(
+                    entries(rows, columns) - U[rows] @ V[columns].conj().T
+                )
+    for leaf, node in zip(H.leaves, nodes(tree, tree.levels), strict=True):
+        size = node.stop - node.start
+        errors[-1] += _squared(entries(node, node) - leaf[:size, :size])
+    return errors
+
+
+def _spectrum(block: Array, count: int) -> Array:
+    """The squares of the first `count` singular values, then of what they leave, in one or more."""
+    if min(block.shape) <= max(DENSE_SVD, 4 * count):
+        return svdvals(block) ** 2
+    _, values, Vh = svds(block, count, rng=0)
+    rest = (block[rows] - block[rows] @ Vh.conj().T @ Vh for rows in _panels(slice(0, len(block))))
+    return np.append(np.sort(values)[::-1] ** 2, sum(map(_squared, rest)))
+
+
+def level_optima(entries: Entries, n: int, ranks: Sequence[int], symmetric: bool = False) -> Array:
+    """The optimal squared error for each rank (rows) on each level (columns)."""
+    tree = hodlr.Tree(n, min(ranks))
+    optima = np.zeros((len(ranks), tree.levels))
+    for level in range(1, tree.levels + 1):
+        parts = nodes(tree, level)
+        if tree.width(level) > min(ranks):
+            for j in range(0, len(parts), 1 + symmetric):
+                spectrum = _spectrum(entries(parts[j], parts[j ^ 1]), max(ranks))
+                optima[:, level - 1] += [(1 + symmetric) * spectrum[rank:].sum() for rank in ranks]
+    return optima
+
+
+def dense_operator(A: Array, symmetric: bool = False) -> LinearOperator:
+    """Exact products with a real matrix, which skip the zero rows that peeling's sketches have."""
+    transposed = A if symmetric else A.T.copy()
+
+    def product(rows_of: Array, X: Array) -> Array:
+        used = np.flatnonzero(X.any(axis=1))
+        if len(used) == len(A):
+            return (X.T @ rows_of).T
+        Y = np.zeros(X.shape[::-1], np.result_type(A, X))
+        # Thin products are bound by memory and wide ones by arithmetic; each likes other tiles.
+        height, width = (16, len(A)) if X.shape[1] <= 8 else (1024, 512)
+        for start in range(0, len(used), height):
+            rows: Any = used[start : start + height]
+            x = X[rows].T
+            if rows[-1] - rows[0] == len(rows) - 1:
+                rows = slice(rows[0], rows[-1] + 1)  # which needs no copy
+            for first in range(0, len(A), width):
+                Y[:, first : first + width] += x @ rows_of[rows, first : first + width]
+        return Y.T
+
+    return operator(len(A), lambda X: product(transposed, X), lambda X: product(A, X))
+
+
+def operator(
+    n: int, forward: Callable[[Array], Array], adjoint: Callable[[Array], Array]
+) -> LinearOperator:
+    """A real operator from two functions of an ``(n, columns)`` array."""
+    return LinearOperator(
+        (n, n),
+        matvec=lambda x: forward(x.reshape(n, 1)),
+        rmatvec=lambda x: adjoint(x.reshape(n, 1)),
+        matmat=forward,
+        rmatmat=adjoint,
+        dtype=float,
+    )
+
+
+def dense_problem(A: Array, products: Any = None, symmetric: bool = False) -> Problem:
+    return Problem(
+        dense_operator(A, symmetric) if products is None else products,
+        lambda: float(np.linalg.norm(A)),
+        lambda H: float(np.linalg.norm(A - H.toarray())),
+        lambda rank: float(level_optima(entries_of(A), len(A), [rank], symmetric).sum() ** 0.5),
+    )

@@ -1,0 +1,56 @@
+"""Products with the 1/r kernel through the Flatiron Institute's FMM3D."""
+
+import os
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
+from multiprocessing import get_context
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator
+
+from .base import Array, operator
+
+PRECISION = 1e-4  # gives products good to about 1e-8; a looser one saves nothing
+COLUMNS = 8  # in one call: each takes 60 MB at n = 16384, and more are no faster
+
+
+def _potentials(points: Array, charges: Array) -> Array:
+    try:
+        import fmm3dpy
+    except ImportError as error:
+        raise ImportError("this needs fmm3dpy, which has no wheel for Linux on ARM") from error
+    count = charges.shape[1]
+    stacked = charges[:, 0] if count == 1 else charges.T
+    result = fmm3dpy.lfmm3d(eps=PRECISION, sources=points.T, charges=stacked, pg=1, nd=count)
+    if result.ier:
+        raise RuntimeError(f"FMM3D failed with error code {result.ier}")
+    return result.pot.reshape(count, -1).T
+
+
+@cache
+def _pool(workers: int) -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(workers, get_context("spawn"))
+
+
+def inverse_distances(points: Array) -> LinearOperator:
+    """The matrix with entries ``1 / |x_i - x_j|`` and a zero diagonal.
+
+    FMM3D's wheel uses one thread, so a job that was given more runs that many processes.
+    """
+    # FMM3D can kill the process on such input.
+    if points.ndim != 2 or points.shape[1] != 3 or not np.isfinite(points).all():
+        raise ValueError("FMM3D needs finite points in an array of shape (n, 3)")
+    if len(points) < 2 or len(np.unique(points, axis=0)) < len(points):
+        raise ValueError("FMM3D needs two or more points, all distinct")
+    # Releases differ by a factor of 4 pi, and do not report their version reliably.
+    unit = _potentials(np.array([[0.0, 0, 0], [1, 0, 0]]), np.ones((2, 1)))[0, 0]
+    workers = int(os.environ.get("HODLR_JOB_THREADS", 1))
+
+    def product(X: Array) -> Array:
+        # The cuts suit two workers, and are the same for any number, so that results are too.
+        calls = min(X.shape[1], 2 * -(-X.shape[1] // (2 * COLUMNS)))
+        each = _pool(workers).map if workers > 1 else map
+        parts = each(partial(_potentials, points), np.array_split(X.astype(float), calls, axis=1))
+        return np.hstack(list(parts)) / unit
+
+    return operator(len(points), product, product)

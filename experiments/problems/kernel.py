@@ -1,0 +1,59 @@
+"""The matrix of inverse distances between points near a helix (eqn:kernel_def)."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ..api import rng_for
+from . import fmm
+from .base import (
+    Array,
+    Entries,
+    Problem,
+    dense_operator,
+    entries_of,
+    frobenius_norm,
+    level_errors,
+    level_optima,
+)
+
+
+def helix(n: int) -> Array:
+    """Points of shape ``(n, 3)``, in the order of their first coordinate."""
+    x = np.linspace(-4, 4, n)
+    noise = 0.05 * rng_for("helix", n).standard_normal((2, n))
+    return np.column_stack([x, np.sin(2 * np.pi * x) + noise[0], np.cos(2 * np.pi * x) + noise[1]])
+
+
+def entries(points: Array, rows: slice, columns: slice) -> Array:
+    block = cdist(points[rows], points[columns])
+    shared = np.arange(max(rows.start, columns.start), min(rows.stop, columns.stop))
+    block[shared - rows.start, shared - columns.start] = np.inf
+    return np.reciprocal(block, out=block)
+
+
+def matrix(n: int) -> Array:
+    return entries(helix(n), slice(0, n), slice(0, n))
+
+
+def optima(n: int, ranks: Sequence[int]) -> Array:
+    return level_optima(partial(entries, helix(n)), n, ranks, symmetric=True).sum(axis=1) ** 0.5
+
+
+def problem(n: int, product: str = "exact") -> Problem:
+    """Products are "exact", from the dense matrix, or by "fmm3d", which never forms it."""
+    points = helix(n)
+    if product == "fmm3d":
+        blocks: Entries = partial(entries, points)
+        products = fmm.inverse_distances(points)
+    else:
+        A = matrix(n)
+        blocks, products = entries_of(A), dense_operator(A, symmetric=True)
+    return Problem(
+        products,
+        lambda: frobenius_norm(blocks, n),
+        lambda H: float(level_errors(blocks, H).sum() ** 0.5),
+        lambda rank: float(optima(n, [rank])[0]),
+    )

@@ -1,0 +1,46 @@
+"""The solution operator of Poisson's equation on the periodic unit square (eqn:poisson_def)."""
+
+import math
+
+import numpy as np
+import scipy.fft
+from scipy.sparse.linalg import LinearOperator
+
+from .base import Array, Problem, dense_problem, operator
+
+BATCH_ENTRIES = 2**16  # transformed at a time, to stay in cache
+
+
+def solver(n: int) -> LinearOperator:
+    """Products by batched real FFTs, on a grid of ``sqrt(n)`` points a side.
+
+    As in the paper's figures, the wavenumbers carry 2 pi and the zero mode is kept (erratum 1).
+    """
+    side = math.isqrt(n)
+    if side**2 != n:
+        raise ValueError(f"the Poisson problem needs a square n, got {n}")
+    squares = (2 * np.pi * np.fft.fftfreq(side, 1 / side)) ** 2
+    laplacian = -(squares[:, None] + squares[: side // 2 + 1])
+    laplacian[0, 0] = 1
+    multiplier, step = (1 / laplacian)[:, :, None], max(4, BATCH_ENTRIES // n)
+
+    def solve(X: Array) -> Array:
+        Y = np.zeros(X.shape)
+        if X[:, 0].any() or X.any():  # the sketch of an empty bucket is zero
+            grids, solutions = X.reshape(side, side, -1), Y.reshape(side, side, -1)
+            for start in range(0, X.shape[1], step):
+                batch = np.s_[:, :, start : start + step]
+                modes = scipy.fft.rfft2(grids[batch], axes=(0, 1))
+                modes *= multiplier
+                solutions[batch] = scipy.fft.irfft2(modes, (side, side), (0, 1), overwrite_x=True)
+        return Y
+
+    return operator(n, solve, solve)
+
+
+def matrix(n: int) -> Array:
+    return solver(n) @ np.eye(n)
+
+
+def problem(n: int) -> Problem:
+    return dense_problem(matrix(n), solver(n), symmetric=True)

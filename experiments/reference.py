@@ -1,0 +1,50 @@
+"""Comparison with errors measured from the authors' implementation; see data/README.md."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from .outputs import Claim
+
+FILE = Path(__file__).parent / "data" / "reference_errors.csv"
+STANDARD_ERRORS = 4
+
+
+def compare(rows: pd.DataFrame, problem: str) -> pd.DataFrame:
+    """Each reference row that these trials cover, with its distance in combined standard errors."""
+    compared = []
+    for theirs in pd.read_csv(FILE).query("problem == @problem").itertuples():
+        same = (rows.n == theirs.n) & (rows.k == theirs.k) & (rows.method == theirs.method)
+        same &= (rows["truncate"] == theirs.truncate) & np.isclose(
+            1 / rows.beta, theirs.inverse_beta, 1e-3
+        )
+        if len(ours := np.log(rows.error[same])) > 1:
+            spread = np.sqrt(ours.var() / len(ours) + theirs.std_log_error**2 / theirs.trials)
+            compared.append(
+                {
+                    "n": theirs.n,
+                    "k": theirs.k,
+                    "method": theirs.method,
+                    "truncated": "yes" if theirs.truncate else "no",
+                    "1/beta": theirs.inverse_beta,
+                    "authors": theirs.mean_log_error,
+                    "here": ours.mean(),
+                    "z": round((ours.mean() - theirs.mean_log_error) / spread, 2),
+                }
+            )
+    return pd.DataFrame(
+        compared, columns=["n", "k", "method", "truncated", "1/beta", "authors", "here", "z"]
+    )
+
+
+def claim(rows: pd.DataFrame, problem: str) -> Claim:
+    z, total = compare(rows, problem).z.abs(), (pd.read_csv(FILE).problem == problem).sum()
+    return Claim(
+        f"{problem}-reference",
+        "authors' code",
+        f"Mean log errors on the {problem} problem match the authors' implementation",
+        f"within {STANDARD_ERRORS} standard errors",
+        f"at most {z.max():.2f}, over {len(z)} of {total} settings" if len(z) else "",
+        bool((z <= STANDARD_ERRORS).all()) if len(z) else None,
+    )

@@ -1,0 +1,1 @@
+"""What the Snakefile plans with, and the programs that its rules run."""

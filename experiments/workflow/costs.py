@@ -1,0 +1,38 @@
+"""What the jobs cost and ran on: ``python -m experiments.workflow.costs DIRECTORY RECORD...``."""
+
+import json
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from .tables import write_table
+
+COSTS = (
+    "The measured cost of each experiment's trials. Core-minutes count every core that a job held."
+)
+MACHINE = "The software and hardware that the jobs ran on."
+
+
+def main(directory: str, *records: str) -> None:
+    jobs = pd.DataFrame(json.loads(Path(record).read_text()) for record in records)
+    jobs["minutes"] = jobs.seconds * jobs.threads / 60
+    each = jobs.groupby("experiment", sort=False)
+    summary = {
+        "jobs": each.size(),
+        "core-minutes": each.minutes.sum().round(1),
+        "longest job (s)": each.seconds.max().round(),
+        "peak memory (MB)": each.peak_mb.max().round(),
+    }
+    write_table(pd.DataFrame(summary).reset_index(), Path(directory, "costs"), COSTS)
+    facts = jobs.drop(
+        columns=["experiment", "settings", "threads", "seconds", "peak_mb", "minutes"]
+    )
+    values = [(name, "; ".join(facts[name].dropna().astype(str).unique())) for name in facts]
+    write_table(
+        pd.DataFrame(values, columns=["item", "value"]), Path(directory, "machine"), MACHINE
+    )
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

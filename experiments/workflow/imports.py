@@ -1,0 +1,43 @@
+"""The source files that a module depends on. Snakemake does not follow imports by itself."""
+
+import ast
+from collections.abc import Iterator
+from functools import cache
+from importlib.util import resolve_name
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+
+
+def find(module: str) -> Path | None:
+    """The module's file, if it belongs to this project."""
+    stem = Path(ROOT, "src" if module.split(".")[0] == "hodlr" else "", *module.split("."))
+    return next((p for p in (stem / "__init__.py", stem.with_suffix(".py")) if p.is_file()), None)
+
+
+@cache
+def _imports(module: str, path: Path) -> list[str]:
+    parent = module.rpartition(".")[0]
+    package = module if path.name == "__init__.py" else parent
+    found = [parent] if parent else []
+    for node in ast.walk(ast.parse(path.read_bytes(), path)):
+        if isinstance(node, ast.Import):
+            found += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            base = resolve_name("." * node.level + (node.module or ""), package)
+            found += [base, *(f"{base}.{alias.name}" for alias in node.names)]
+    return found
+
+
+def _walk(module: str, seen: set[str]) -> Iterator[Path]:
+    if module not in seen and (path := find(module)):
+        seen.add(module)
+        yield path
+        for imported in _imports(module, path):
+            yield from _walk(imported, seen)
+
+
+def sources(*modules: str) -> list[str]:
+    """The files of these modules and of all that they import, relative to the project."""
+    seen: set[str] = set()
+    return sorted(str(path.relative_to(ROOT)) for name in modules for path in _walk(name, seen))

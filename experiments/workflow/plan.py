@@ -1,0 +1,216 @@
+"""From the config to the jobs and files that the Snakefile makes rules for."""
+
+import hashlib
+import json
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from ..api import Job, record
+from ..outputs import Output, outputs_of
+from .imports import ROOT, find, sources
+from .schema import CONFIG, ConfigError, validate
+
+DEFAULT_MEM_MB, DEFAULT_MINUTES = 1000, 10
+EVERY_CORE = 4096  # Snakemake lowers a job's threads to the cores that it has
+PUBLISHED = {"reproduce": "figures", "default": "figures", "benchmarks": "docs/benchmarks"}
+RESERVED = (
+    "all",
+    "reproduce",
+    "benchmarks",
+    "report",
+    "costs",
+    "machine",
+    "claims",
+    "verdict",
+    "typeset",
+)
+DATA = sorted(str(path.relative_to(ROOT)) for path in (ROOT / "experiments/data").glob("*"))
+
+
+def companion(kind: str, name: str) -> str:
+    """The module with an experiment's "plots" or "claims": one of that package, or its own."""
+    module = f"experiments.{kind}.{name}"
+    return module if find(module) else f"experiments.{name}"
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    group: str
+    parameters: dict[str, Any]
+    jobs: dict[str, Job]
+    outputs: list[Output]
+    mem_mb: int
+    minutes: int
+    results: str
+    published: str | None
+    data: list[str]  # files that its jobs read
+
+    @property
+    def trials(self) -> str:
+        return f"{self.results}/{self.name}.csv"
+
+    def job_file(self, job: str, suffix: str) -> str:
+        return f"{self.results}/jobs/{self.name}/{job}.{suffix}"
+
+    def job_files(self, suffix: str) -> list[str]:
+        return [self.job_file(job, suffix) for job in self.jobs]
+
+    @property
+    def files(self) -> list[str]:
+        """Its figures and tables."""
+        stems = ((f"{self.results}/figures/{o.name}", o.suffixes) for o in self.outputs)
+        return [f"{stem}.{suffix}" for stem, suffixes in stems for suffix in suffixes]
+
+    @property
+    def copies(self) -> list[str]:
+        return copies(self.files, self.published)
+
+    @property
+    def targets(self) -> list[str]:
+        """Results are named too, so that committed copies never stand in for them."""
+        return [self.trials, *self.files, *self.copies]
+
+    def per_job(self, value: Callable[[Job], Any]) -> Callable[[Any], Any]:
+        return lambda wildcards: value(self.jobs[wildcards.job])
+
+    @property
+    def settings(self) -> Callable[[Any], str]:
+        return self.per_job(lambda job: json.dumps(job.settings, sort_keys=True))
+
+    @property
+    def threads(self) -> Callable[[Any], int]:
+        return self.per_job(lambda job: EVERY_CORE if self.group == "benchmarks" else job.threads)
+
+    @property
+    def memory(self) -> Callable[[Any], int]:
+        return self.per_job(lambda job: job.mem_mb or self.mem_mb)
+
+    @property
+    def runtime(self) -> Callable[[Any], int]:
+        return self.per_job(lambda job: job.minutes or self.minutes)
+
+
+def copies(files: list[str], directory: str | None) -> list[str]:
+    return [f"{directory}/{Path(file).name}" for file in files] if directory else []
+
+
+def captions(files: list[str]) -> Iterator[tuple[str, str | None]]:
+    """A rule's outputs, each with the file of its caption if ``snakemake --report`` shows it."""
+    for file in files:
+        if file.endswith((".png", ".csv")):
+            yield file, f"{file[:-4]}.rst"
+            yield f"{file[:-4]}.rst", None
+        else:
+            yield file, None
+
+
+class Plan:
+    """The experiments that this config asks for. Raises `ConfigError` if it is wrong anywhere."""
+
+    def __init__(self, config: dict[str, Any]) -> None:
+        validate(config, CONFIG)
+        self.config, self.quick = config, config["scale"] == "quick"
+        self.results = f"results/{config['scale']}"
+        self.matrix = config["matrix"] and Path(config["matrix"]).expanduser()
+        if self.matrix:
+            if not self.matrix.is_file():
+                raise ConfigError(f"config.matrix: there is no file {self.matrix}")
+            # Two files of the same name, or two ranks, must not overwrite each other's results.
+            digest = hashlib.sha256(bytes(self.matrix.resolve())).hexdigest()[:6]
+            stem = re.sub(r"[^\w-]+", "_", self.matrix.name)[:80]
+            self.results = (
+                f"results/{'quick' if self.quick else 'matrix'}/{stem}-{digest}-k{config['rank']}"
+            )
+        everything = [
+            self._experiment(name, entry) for name, entry in config["experiments"].items()
+        ]
+        self.experiments = [e for e in everything if (e.group == "matrix") == bool(self.matrix)]
+        names = [*RESERVED, *(output.name for e in everything for output in e.outputs)]
+        if twice := {name for name in names if names.count(name) > 1}:
+            raise ConfigError(f"two figures or tables are both called {twice.pop()!r}")
+
+    def _experiment(self, name: str, entry: dict[str, Any]) -> Experiment:
+        place = f"config.experiments.{name}"
+        if name in RESERVED or not name.isidentifier() or not find(f"experiments.{name}"):
+            raise ConfigError(f"{place}: the name is reserved, or experiments/{name}.py is missing")
+        module = import_module(f"experiments.{name}")
+        if missing := [part for part in ("PARAMETERS", "jobs", "run") if not hasattr(module, part)]:
+            raise ConfigError(f"{place}: experiments/{name}.py does not define {missing[0]}")
+        full = entry.get("parameters", {})
+        quick = full | entry.get("quick", {})
+        validate(full, record(**module.PARAMETERS), "experiments", name, "parameters")
+        validate(quick, record(**module.PARAMETERS), "experiments", name, "quick")
+        shared = {key: self.config[key] for key in ("kernel_product", "rank")}
+        parameters = {**shared, "matrix": str(self.matrix), **(quick if self.quick else full)}
+        try:
+            jobs = list(module.jobs(parameters))
+        except ValueError as error:
+            raise ConfigError(f"{place}: {error}") from error
+        by_name = {job.name: job for job in jobs}
+        if (
+            not jobs
+            or len(by_name) < len(jobs)
+            or not all(re.fullmatch(r"[\w.+=-]+", n) for n in by_name)
+        ):
+            raise ConfigError(
+                f"{place}: its jobs need distinct names, of letters, digits and .+=-_"
+            )
+        group = entry.get("group", "default")
+        return Experiment(
+            name,
+            group,
+            parameters,
+            by_name,
+            outputs_of(import_module(companion("plots", name))),
+            entry.get("mem_mb", DEFAULT_MEM_MB),
+            entry.get("minutes", DEFAULT_MINUTES),
+            self.results,
+            None if self.quick else PUBLISHED.get(group),
+            [str(self.matrix)] if group == "matrix" else [],
+        )
+
+    def members(self, *groups: str) -> list[Experiment]:
+        return [experiment for experiment in self.experiments if experiment.group in groups]
+
+    def targets(self, *groups: str) -> list[str]:
+        return [file for experiment in self.members(*groups) for file in experiment.targets]
+
+    def benchmarks(self, wildcards: Any) -> list[str]:
+        if not find_spec("george"):
+            raise ConfigError(
+                "the benchmarks need george: pip install -r requirements-benchmarks.txt"
+            )
+        return self.targets("benchmarks")
+
+    def contents(self, wildcards: Any) -> str:
+        """What the report has to show, as JSON."""
+        return json.dumps(
+            {
+                e.name: {
+                    "parameters": e.parameters,
+                    "outputs": {
+                        o.name: {"caption": o.caption, "kind": o.suffixes[0]} for o in e.outputs
+                    },
+                }
+                for e in self.members("reproduce", "default")
+            }
+        )
+
+    def tables(self, *names: str) -> list[str]:
+        return [
+            f"{self.results}/figures/{name}.{suffix}"
+            for name in names
+            for suffix in ("csv", "md", "tex")
+        ]
+
+
+def code(program: str, kind: str = "", names: tuple[str, ...] = ()) -> list[str]:
+    """The files that a rule's program depends on, with those of the experiments it works for."""
+    modules = [companion(kind, name) if kind else f"experiments.{name}" for name in names]
+    return sources(f"experiments.workflow.{program}", *modules) + (DATA if kind else [])

@@ -1,0 +1,15 @@
+# snakemake --workflow-profile profiles/slurm
+#
+# Each rule asks Slurm for the memory and run time in the Snakefile and in
+# experiments/config.yaml, which were set from the measurements in figures/costs.md.
+# Add slurm_account and slurm_partition under default-resources if your cluster needs them.
+executor: slurm
+jobs: 100
+max-threads: 2  # no job can use more
+latency-wait: 60
+scheduler: greedy
+rerun-incomplete: true
+slurm-init-seconds-before-status-checks: 10
+default-resources:
+  mem_mb: 500
+  runtime: 5

@@ -1,0 +1,121 @@
+"""Both peeling algorithms as the pseudocode reads: a loop over blocks, whole sketches, no tuning.
+
+It shares no code with the library. The tests compare the two, and the benchmarks time both.
+"""
+
+import numpy as np
+
+
+def adj(x):
+    return x.conj().T
+
+
+def partitions(n, leaf_size):
+    """The nodes of levels 0, 1, ..., as slices."""
+    levels = [[slice(0, n)]]
+    while max(node.stop - node.start for node in levels[-1]) > leaf_size:
+        cuts = [(p.start, (p.start + p.stop + 1) // 2, p.stop) for p in levels[-1]]
+        levels.append([half for a, b, c in cuts for half in (slice(a, b), slice(b, c))])
+    return levels
+
+
+class Random:
+    """A source of fresh sketches."""
+
+    def __init__(self, rng):
+        self.rng = rng
+
+    def draw(self, nodes, s, t, adjoint, perforated):
+        """A Gaussian block and a bucket for each node."""
+        blocks = [self.rng.standard_normal((node.stop - node.start, s)) for node in nodes]
+        return blocks, self.rng.integers(t, size=len(nodes))
+
+
+class Replay:
+    """The sketches in recorded queries. They must have the layout that the paper gives them."""
+
+    def __init__(self, forward, adjoint):
+        self.unread = [forward, adjoint]
+
+    def draw(self, nodes, s, t, adjoint, perforated):
+        groups = t * (1 + perforated)
+        sketch, self.unread[adjoint] = np.hsplit(self.unread[adjoint], [groups * s])
+        blocks, buckets = [], []
+        for j, node in enumerate(nodes):
+            row = np.hsplit(sketch[node], groups)
+            if node.start == node.stop:
+                group = perforated * t * (j % 2)
+            else:
+                (group,) = [g for g in range(groups) if row[g].any()]
+            assert group // t == perforated * (j % 2)
+            blocks.append(row[group])
+            buckets.append(group % t)
+        return blocks, buckets
+
+
+def peel(
+    A, rank, *, s_right, s_left=None, t_right=1, t_left=1, truncate=True, leaf_size=None, sketches
+):
+    """Generalized Nystrom peeling, or RSVD peeling if there is no `s_left`.
+
+    Returns a list of (rows, columns, left, right): each block is ``left @ right``.
+    """
+    n, found = A.shape[0], []
+    levels = partitions(n, leaf_size or rank)
+
+    def sample(nodes, blocks, buckets, s, t, adjoint, perforated):
+        """For each node, its block column of the residual times the sketch."""
+        first = [s * (bucket + perforated * t * (j % 2)) for j, bucket in enumerate(buckets)]
+        sketch = np.zeros((n, s * t * (1 + perforated)), np.result_type(A.dtype, *blocks[:1]))
+        for node, block, start in zip(nodes, blocks, first, strict=True):
+            sketch[node, start : start + block.shape[1]] = block
+        product = (adj(A) if adjoint else A) @ sketch
+        for rows, columns, left, right in found:
+            if adjoint:
+                product[columns] -= adj(right) @ (adj(left) @ sketch[rows])
+            else:
+                product[rows] -= left @ (right @ sketch[columns])
+        return [
+            product[:, start : start + b.shape[1]] for start, b in zip(first, blocks, strict=True)
+        ]
+
+    def left_sketch(nodes, bases, perforated):
+        s = s_left or max(Q.shape[1] for Q in bases)
+        Psi, zeta = sketches.draw(nodes, s, t_left, True, perforated)
+        Psi = Psi if s_left else bases
+        return Psi, sample(nodes, Psi, zeta, s, t_left, True, perforated)
+
+    for nodes in levels[1:]:
+        Omega, xi = sketches.draw(nodes, s_right, t_right, False, True)
+        Y = sample(nodes, Omega, xi, s_right, t_right, False, True)
+        bases = [np.linalg.qr(Y[j ^ 1][rows]).Q for j, rows in enumerate(nodes)]
+        Psi, Z = left_sketch(nodes, bases, True)
+        level = []
+        for j, (rows, Q) in enumerate(zip(nodes, bases, strict=True)):
+            X = np.linalg.pinv(adj(Psi[j]) @ Q) @ adj(Z[j][nodes[j ^ 1]])
+            U, values, Vh = np.linalg.svd(X, full_matrices=False)
+            k = rank if truncate else s_right
+            level.append((rows, nodes[j ^ 1], Q @ U[:, :k] * values[:k], Vh[:k]))
+        found += level
+
+    eyes = [np.eye(leaf.stop - leaf.start) for leaf in levels[-1]]
+    Psi, Z = left_sketch(levels[-1], eyes, False)
+    for j, leaf in enumerate(levels[-1]):
+        found.append((leaf, leaf, np.linalg.pinv(adj(Psi[j])) @ adj(Z[j][leaf]), eyes[j]))
+    return found
+
+
+def assemble(n, blocks):
+    dense = np.zeros((n, n), np.result_type(*{left.dtype for _, _, left, _ in blocks}))
+    for rows, columns, left, right in blocks:
+        dense[rows, columns] = left @ right
+    return dense
+
+
+def optimum(A, rank, leaf_size=None):
+    best = A.astype(np.result_type(A, float))
+    for nodes in partitions(len(A), leaf_size or rank)[1:]:
+        for j, rows in enumerate(nodes):
+            U, values, Vh = np.linalg.svd(best[rows, nodes[j ^ 1]], full_matrices=False)
+            best[rows, nodes[j ^ 1]] = U[:, :rank] * values[:rank] @ Vh[:rank]
+    return best
