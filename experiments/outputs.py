@@ -12,7 +12,7 @@ HOLDS, FAILS, NOT_RUN = "holds", "FAILS", "not run"
 
 @dataclass(frozen=True)
 class Output:
-    """A function from an experiment's rows to a file named after it. Its docstring is the caption."""
+    """A function from an experiment's rows to a file of its name. Its docstring is the caption."""
 
     make: Callable[[pd.DataFrame], Any]
     suffixes: tuple[str, ...]

@@ -1,6 +1,6 @@
 """Every bound and equality of the paper, beside a measurement."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 
 import numpy as np
@@ -16,14 +16,15 @@ PARAMETERS = {
     "problems": list_of(one_of("poisson", "kernel", "hard", "noisy")),
     "peeling": list_of(record(n=POWER_OF_FOUR, trials=at_least(3))),
 }
-MONTE_CARLO = (
+Checks = tuple[Callable[[int, np.random.Generator], Iterable[Measurement]], ...]
+MONTE_CARLO: Checks = (
     low_rank.rsvd_perturbation,
     low_rank.gaussian_expectation,
     low_rank.right_factor,
     low_rank.nystrom_perturbation,
     structure.perforation,
 )
-DETERMINISTIC = (
+DETERMINISTIC: Checks = (
     structure.exact_recovery,
     structure.product_counts,
     structure.non_adaptivity,

@@ -15,7 +15,8 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         "tab:alg_params",
         "A level takes of order k/beta products in RSVD1, and k/beta^2 in the others",
         "counts equal to the formulas, with constants from 1 to 5",
-        f"{(rows.products == rows.stated).sum()} of {len(rows)} equal; constants {constants.min():.1f} to {constants.max():.1f}",
+        f"{(rows.products == rows.stated).sum()} of {len(rows)} equal; "
+        f"constants {constants.min():.1f} to {constants.max():.1f}",
         (rows.products == rows.stated).all() and constants.between(1, 5).all(),
         "as corrected by errata 7 and 8",
     )

@@ -23,8 +23,8 @@ STATEMENTS = {
     "exact recovery": "A HODLR matrix is recovered to 1e-10 of its norm",
     "product counts": "Both algorithms take exactly the stated products",
     "non-adaptivity": "Nystrom peeling asks the same queries of every matrix",
-    "thm:hodlr_lower_bound": "With a query fewer than the bound, two HODLR matrices answer alike to 1e-12",
-    "thm:lower_bound_inexact": "The diagonal blocks of a near-optimal HODLR matrix are as near-optimal",
+    "thm:hodlr_lower_bound": "Below the bound, two HODLR matrices answer alike to 1e-12",
+    "thm:lower_bound_inexact": "A near-optimal HODLR matrix has near-optimal diagonal blocks",
 }
 NOTES = {"thm:main_full_RSVD": "at these sizes; erratum 10"}
 

@@ -32,7 +32,8 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
             SOURCE,
             "With s_right below 3k that error is random, and larger",
             "median above 8",
-            f"median {narrow.median():.3g}; quartiles {narrow.quantile(0.25):.3g} and {narrow.quantile(0.75):.3g}",
+            f"median {narrow.median():.3g}; "
+            f"quartiles {narrow.quantile(0.25):.3g} and {narrow.quantile(0.75):.3g}",
             narrow.median() > 8 * (1 + TOLERANCE),
             "erratum 6",
         )

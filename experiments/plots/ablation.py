@@ -12,8 +12,8 @@ from .comparison import TITLES
 @figure
 def fit_ablation(rows: pd.DataFrame) -> Figure:
     """The joint fit (this project's extension) with its choices fixed by hand. Left: the working
-    rank, after the last sweep. Right: the sweeps, at the largest working rank. Without shrinkage the
-    best working rank depends on the problem; with it, too large a rank costs little."""
+    rank, after the last sweep. Right: the sweeps, at the largest working rank. Without shrinkage
+    the best working rank depends on the problem; with it, too large a rank costs little."""
     rows = with_excess(rows)
     fig, (left, right) = style.panels(2, height=3.3, sharey=True)
     colours = style.palette(rows.problem)

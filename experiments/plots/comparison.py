@@ -103,9 +103,9 @@ def fit_targets(rows: pd.DataFrame) -> pd.DataFrame:
 
 @table
 def fit_losses(rows: pd.DataFrame) -> pd.DataFrame:
-    """Where approximate does badly or loses: its median error at its smallest budget, where it falls
-    back on peeling; its best at any budget tried; and the best of the paper's methods at any size
-    tried. Products are in brackets."""
+    """Where approximate does badly or loses: its median error at its smallest budget, where it
+    falls back on peeling; its best at any budget tried; and the best of the paper's methods at any
+    size tried. Products are in brackets."""
     medians = (
         scored(rows)
         .groupby(["problem", "method", "products"], sort=False)

@@ -39,8 +39,8 @@ def exponents(rows: pd.DataFrame) -> Iterator[tuple[str, bool, Interval]]:
 @figure
 def left_sketch(rows: pd.DataFrame) -> Figure:
     """The width s_left at which regression adds beta times the optimal squared error to the
-    randomized SVD's, for s_right = k/beta. Bands are 95% intervals. Without truncation the answer is
-    known to be of order k/beta^2, which checks the method."""
+    randomized SVD's, for s_right = k/beta. Bands are 95% intervals. Without truncation the answer
+    is known to be of order k/beta^2, which checks the method."""
     fig, (ax,) = style.panels(height=3.2)
     colours, lines = style.palette(rows.spectrum), {True: "-", False: "--"}
     for (spectrum, truncate), group in rows.groupby(["spectrum", "truncate"]):

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from ..outputs import figure
 from . import style
@@ -22,7 +23,7 @@ def level_errors(rows: pd.DataFrame) -> Figure:
     best = largest[largest.optimum > 0].groupby("level").optimum.first()
     left.plot(best.index, best, label="optimum", **style.GUIDE)
     left.set(yscale="log", xlabel="level", ylabel="squared error", title=f"n = {rows.n.max()}")
-    left.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[attr-defined]
+    left.xaxis.set_major_locator(MaxNLocator(integer=True))
 
     leaves = rows[rows.leaves & (rows.method == "RSVD2")]
     n, t = np.unique(leaves.n), leaves.t_left.iloc[0]

@@ -29,7 +29,7 @@ def scaling(rows: pd.DataFrame) -> Figure:
 
 @table
 def scaling_exponents(rows: pd.DataFrame) -> pd.DataFrame:
-    """The exponent of n fitted to the times, and to the theory's operation count over the same sizes."""
+    """The exponent of n fitted to the times, and to the theory's operation count."""
     return pd.DataFrame(
         {
             "task": task,

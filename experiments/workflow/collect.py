@@ -1,4 +1,4 @@
-"""Join the rows of an experiment's jobs: ``python -m experiments.workflow.collect TARGET PART...``."""
+"""Join the rows of an experiment's jobs. Arguments: TARGET PART..."""
 
 import csv
 import sys

@@ -1,4 +1,4 @@
-"""What the jobs cost and ran on: ``python -m experiments.workflow.costs DIRECTORY RECORD...``."""
+"""What the jobs cost and ran on. Arguments: DIRECTORY RECORD..."""
 
 import json
 import sys

@@ -1,4 +1,4 @@
-"""Make figures and tables: ``python -m experiments.workflow.draw MODULE TRIALS DIRECTORY``."""
+"""Make figures and tables. Arguments: MODULE TRIALS DIRECTORY."""
 
 import sys
 from importlib import import_module

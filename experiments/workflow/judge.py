@@ -1,6 +1,6 @@
-"""The claims table: ``python -m experiments.workflow.judge write TABLE MODULE=TRIALS...``.
+"""The claims table. Arguments: write TABLE MODULE=TRIALS...
 
-``... judge enforce TABLE VERDICT`` then fails if a claim does. It is a step of its own because
+With enforce TABLE VERDICT it then fails if a claim does. It is a step of its own because
 Snakemake deletes the outputs of a job that fails.
 """
 

@@ -1,4 +1,4 @@
-"""Save the best approximation of a user's matrix: ``... keep_best MATRIX TRIALS TARGET``."""
+"""Save the best approximation of a user's matrix. Arguments: MATRIX TRIALS TARGET."""
 
 import sys
 

@@ -1,4 +1,4 @@
-"""Run one job: ``python -m experiments.workflow.run_job EXPERIMENT SETTINGS THREADS ROWS RECORD``."""
+"""Run one job. Arguments: EXPERIMENT SETTINGS THREADS ROWS RECORD."""
 
 import json
 import os

@@ -1,6 +1,6 @@
-"""Build the report: ``python -m experiments.workflow.typeset CONTENTS PDF``.
+"""Build the report. Arguments: CONTENTS PDF.
 
-CONTENTS is JSON: the figures and tables of each experiment with their captions, and its parameters.
+CONTENTS is JSON: each experiment's parameters, and its figures and tables with their captions.
 """
 
 import sys
@@ -15,7 +15,7 @@ def main(contents: str, pdf: str) -> None:
     with replacing(pdf) as path:
         typst.compile(
             "paper/report.typ",
-            output=path,
+            output=str(path),
             root=".",
             ignore_system_fonts=True,  # Typst brings its own, so the PDF is the same everywhere
             sys_inputs={"results": f"/{Path(pdf).parent}", "contents": contents},

@@ -76,7 +76,7 @@ class Operator:
         if needs_adjoint and self._products[True] is None:
             raise TypeError(NO_ADJOINT)
         self.matvecs = self.rmatvecs = 0
-        self.after_product: Callable[[], None] = lambda: None
+        self.after_product: Callable[[], object] = lambda: None
 
     @property
     def products(self) -> int:

@@ -90,13 +90,18 @@ class _Projection:
     def coefficients(
         self, residual: Residual, Q: Array, level: int, rng: np.random.Generator
     ) -> Array:
-        Psi = BlockSketch(Q, rng.integers(self.t, size=2**level), self.t)
-        return adj(residual.sample(Psi, adjoint=True))
+        return self._project(residual, Q, rng, perforated=True)
 
     def leaves(self, residual: Residual, level: int, rng: np.random.Generator) -> Array:
         eye = identities(residual.tree, level, residual.operator.dtype)
-        Psi = BlockSketch(eye, rng.integers(self.t, size=2**level), self.t, perforated=False)
-        return adj(residual.sample(Psi, adjoint=True))
+        return self._project(residual, eye, rng, perforated=False)
+
+    def _project(
+        self, residual: Residual, Q: Array, rng: np.random.Generator, perforated: bool
+    ) -> Array:
+        Psi = BlockSketch(Q, rng.integers(self.t, size=len(Q)), self.t, perforated)
+        # A padded block's basis can end in a zero column, whose row of X holds others' noise.
+        return adj(residual.sample(Psi, adjoint=True) * Q.any(axis=1, keepdims=True))
 
 
 def _validate(

@@ -42,5 +42,5 @@ def draw(tree: Tree, factors: Factors, ax: Any) -> Any:
 def _block_ranks(U: Any, V: Any) -> Any:
     if not U.shape[2]:
         return np.zeros(len(U), int)
-    core = np.linalg.qr(U, mode="r") @ adj(np.linalg.qr(siblings(V), mode="r"))
+    core = np.linalg.qr(U).R @ adj(np.linalg.qr(siblings(V)).R)
     return np.linalg.matrix_rank(core, rtol=U.shape[1] * np.finfo(U.dtype).eps)

@@ -27,15 +27,13 @@ def least_for_tolerance(tree: Tree, hermitian: bool) -> int:
 def within_tolerance(samples: Samples, rank: int | None, rtol: float, budget: float) -> Outcome:
     """Grow the sketch until the probes confirm the tolerance."""
     tree, operator = samples.tree, samples.operator
-    fit = Fit(tree, fit_depth(tree, FOLDED), samples.rng)
     columns = 2 * unknowns(tree, FIRST_RANK, FOLDED)
-    if tree.n <= min(budget, samples.sides * columns + MOST_PROBES) or (
-        tree.n <= budget < least_for_tolerance(tree, samples.hermitian)
-    ):
+    if tree.n <= min(budget, samples.sides * columns + MOST_PROBES):
         return read(samples, rank, rtol)
     most = (budget - MOST_PROBES) / samples.sides
     samples.require_memory(int(min(columns, most)))
     samples.probe(MOST_PROBES)
+    fit = Fit(tree, fit_depth(tree, FOLDED), samples.rng)
     while True:
         samples.grow(int(min(columns, most)))
         floor = lower_bound(samples.forward[1])

@@ -66,7 +66,7 @@ def _norms(**norms: float) -> None:
 def rsvd_perturbation(
     B: ArrayLike, Omega: ArrayLike, E1: ArrayLike, E2: ArrayLike, rank: int
 ) -> float:
-    """thm:RSVD_perturb: a bound on ``||B - Q [[Q^H B + E2]]_rank||`` for ``Q = orth(B Omega + E1)``.
+    """thm:RSVD_perturb: a bound on ``||B - Q [[Q^H B + E2]]_rank||``, ``Q = orth(B Omega + E1)``.
 
     With B's SVD split after `rank`, and Omega rotated and split to match, the bound is
     ``||E1 pinv(Omega_top)|| + 2 ||E2|| + hypot(||S_bot||, ||S_bot Omega_bot pinv(Omega_top)||)``.

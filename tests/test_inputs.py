@@ -1,0 +1,221 @@
+"""What people hand in, for every constructor."""
+
+import numpy as np
+import pylops
+import pytest
+import scipy.sparse
+from scipy.sparse.linalg import LinearOperator
+
+import hodlr
+from tests.helpers import CONSTRUCTORS, FROM_PRODUCTS, exactly_hodlr, random, relative
+
+every_constructor = pytest.mark.parametrize("build", CONSTRUCTORS.values(), ids=CONSTRUCTORS)
+from_products = pytest.mark.parametrize("build", FROM_PRODUCTS.values(), ids=FROM_PRODUCTS)
+N = 211  # a prime, and large enough that `approximate` fits and does not read
+
+
+@every_constructor
+@pytest.mark.parametrize(
+    ("n", "rank"), [(1, 1), (2, 1), (3, 1), (5, 1), (3, 3), (4, 9), (13, 2), (N, 2)]
+)
+def test_any_size(rng, build, n, rank):
+    A = exactly_hodlr(rng, n, rank)
+    H = build(A, rank, rng)
+    assert H.shape == (n, n)
+    assert relative(H, A) < 1e-10
+
+
+@every_constructor
+@pytest.mark.parametrize("dtype", [np.float32, np.complex64, np.complex128])
+def test_floating_types_are_kept(rng, build, dtype):
+    A = exactly_hodlr(rng, N, 2, dtype)
+    H = build(A, 2, rng)
+    assert H.dtype == (H @ A[0]).dtype == H.toarray().dtype == H.solve(A[0]).dtype == dtype
+    assert relative(H, A) < (1e-10 if dtype == np.complex128 else 1e-4)
+
+
+@every_constructor
+@pytest.mark.parametrize("dtype", [bool, np.uint8, np.int64])
+def test_integers_and_booleans_become_doubles(rng, build, dtype):
+    H = build(np.tri(N, dtype=dtype), 1, rng)
+    assert H.dtype == float
+    assert relative(H, np.tri(N)) < 1e-10
+
+
+def read_only(A):
+    A = A.copy()
+    A.flags.writeable = False
+    return A
+
+
+@every_constructor
+@pytest.mark.parametrize(
+    "wrap",
+    [
+        np.asfortranarray,
+        read_only,
+        np.ndarray.tolist,
+        scipy.sparse.coo_array,
+        scipy.sparse.csr_matrix,
+    ],
+)
+def test_kinds_of_array(rng, build, wrap):
+    A = exactly_hodlr(rng, N, 1)
+    assert relative(build(wrap(A), 1, rng), A) < 1e-10
+
+
+def only_vectors(A):
+    return LinearOperator(A.shape, lambda x: A @ x, lambda x: A.conj().T @ x, dtype=A.dtype)
+
+
+def overwriting(A):
+    def product(M, X):
+        X[...] = M @ X
+        return X
+
+    forward, backward = (lambda X: product(A, X)), (lambda X: product(A.conj().T, X))
+    return LinearOperator(A.shape, forward, backward, forward, A.dtype, backward)
+
+
+def reusing(A, blocks=True):
+    buffer = np.zeros(A.size * 4, A.dtype)
+
+    def product(M, X):
+        out = buffer[: X.size].reshape(X.shape)
+        out[...] = M @ X
+        return out
+
+    forward, backward = (lambda X: product(A, X)), (lambda X: product(A.conj().T, X))
+    both = dict(matmat=forward, rmatmat=backward) if blocks else {}
+    return LinearOperator(A.shape, forward, backward, dtype=A.dtype, **both)
+
+
+OPERATORS = {
+    "only matvec and rmatvec": only_vectors,
+    "overwrites its argument": overwriting,
+    "reuses its output": reusing,
+    "reuses one vector": lambda A: reusing(A, blocks=False),
+    "PyLops": lambda A: pylops.MatrixMult(A, dtype=A.dtype),
+    "a sum of operators": lambda A: 3 * only_vectors(A / 4) + only_vectors(A / 4),
+}
+
+
+@from_products
+@pytest.mark.parametrize("wrap", OPERATORS.values(), ids=OPERATORS)
+def test_kinds_of_operator(rng, build, wrap):
+    A = exactly_hodlr(rng, N, 1, complex)
+    assert relative(build(wrap(A), 1, rng), A) < 1e-10
+
+
+@from_products
+def test_a_matrix_free_pylops_operator(rng, build):
+    A = pylops.CausalIntegration(N)
+    assert relative(build(A, 1, rng), A.todense()) < 1e-10
+
+
+@every_constructor
+@pytest.mark.parametrize("kind", ["identity", "block diagonal", "rank below k"])
+def test_degenerate_matrices_are_exact_and_solve(rng, build, kind):
+    A = {
+        "identity": np.eye(256),
+        "block diagonal": np.kron(np.eye(128), [[0, 2], [3, 0]]),
+        "rank below k": np.eye(256) + np.ones((256, 256)),
+    }[kind]
+    H, b = build(A, 3, rng), random(rng, 256)
+    assert relative(H, A) < 1e-11
+    assert relative(H.solve(b), np.linalg.solve(A, b)) < 1e-8
+
+
+@every_constructor
+def test_the_zero_matrix(rng, build):
+    H = build(np.zeros((N, N)), 2, rng)
+    assert not H.toarray().any()
+    assert np.allclose(H.add_diagonal(2).solve(np.ones(N)), 0.5)
+
+
+@every_constructor
+@pytest.mark.parametrize("scale", [1e-150, 1e150])
+def test_extreme_scales(rng, build, scale):
+    A = exactly_hodlr(rng, N, 2) + 50 * np.eye(N)
+    H, b = build(scale * A, 2, rng), random(rng, N)
+    assert relative(H, scale * A) < 1e-10
+    assert relative(H.solve(b), np.linalg.solve(A, b) / scale) < 1e-9
+    assert H.slogdet()[1] == pytest.approx(np.linalg.slogdet(A)[1] + N * np.log(scale))
+    assert hodlr.estimate_error(scale * A, H, rng=rng) < 1e-6 * scale
+
+
+@every_constructor
+@pytest.mark.parametrize("shape", [(4, 5), (0, 0), (4,), (2, 2, 2)])
+def test_not_square(rng, build, shape):
+    with pytest.raises(ValueError, match="square"):
+        build(np.ones(shape), 1, rng)
+
+
+@every_constructor
+def test_nan_in_an_array(rng, build):
+    with pytest.raises(ValueError, match="NaN or Inf"):
+        build(np.diag([1, np.nan, 1, 1]), 1, rng)
+
+
+@every_constructor
+def test_not_numbers(rng, build):
+    with pytest.raises(TypeError, match="numbers"):
+        build(np.full((3, 3), "a"), 1, rng)
+
+
+@from_products
+def test_no_adjoint_is_found_before_any_product(rng, build):
+    def matvec(x):
+        pytest.fail("a product was spent")
+
+    with pytest.raises(TypeError, match="no adjoint"):
+        build(LinearOperator((N, N), matvec, dtype=float), 1, rng)
+
+
+@from_products
+@pytest.mark.parametrize("blocks", [True, False])
+def test_wrong_shape_returned(rng, build, blocks):
+    def short(X):
+        return X[:-1]
+
+    both = dict(matmat=short, rmatmat=short) if blocks else {}
+    with pytest.raises(ValueError, match=r"returned .*shape.* in products 1 to"):
+        build(LinearOperator((N, N), short, short, dtype=float, **both), 1, rng)
+
+
+@from_products
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_the_product_that_was_not_finite_is_named(rng, build, bad):
+    calls = iter(range(1, 10**6))
+
+    def matvec(x):
+        return np.full(x.shape, bad) if next(calls) == 23 else x
+
+    with pytest.raises(ValueError, match=r"NaN or Inf at product 23$"):
+        build(LinearOperator((N, N), matvec, matvec, dtype=float), 1, rng)
+
+
+@from_products
+def test_complex_values_from_a_real_operator(rng, build):
+    A = LinearOperator((N, N), lambda x: 1j * x, lambda x: -1j * x, dtype=float)
+    with pytest.raises(TypeError, match="declare a complex dtype"):
+        build(A, 1, rng)
+
+
+def test_what_cannot_fit_in_memory_is_refused(rng):
+    def matvec(x):
+        pytest.fail("a product was spent")
+
+    huge = LinearOperator((2**40, 2**40), matvec, matvec, dtype=float)
+    for name in ("nystrom_peel", "rsvd_peel", "approximate", "approximate, rtol"):
+        with pytest.raises(MemoryError, match="GiB"):
+            FROM_PRODUCTS[name](huge, 4, rng)
+    with pytest.raises(MemoryError, match="dense SVD"):
+        hodlr.approximate(huge, 4, budget=2**40)
+    with pytest.raises(MemoryError, match="dense SVD"):
+        hodlr.best_approximation(scipy.sparse.eye_array(2**21), 1)
+
+
+def test_best_approximation_points_operators_to_approximate():
+    with pytest.raises(TypeError, match="budget=n"):
+        hodlr.best_approximation(only_vectors(np.eye(4)), 1)
