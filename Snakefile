@@ -1,7 +1,6 @@
 # config -> trials -> figures, tables and claims -> report. See docs/workflow.md.
 # Rules are made for each entry of experiments/config.yaml: a new experiment needs no edit here.
 
-import shlex
 import sys
 from glob import glob
 
@@ -9,7 +8,7 @@ from snakemake.exceptions import WorkflowError
 
 sys.path[:0] = [workflow.basedir, f"{workflow.basedir}/src"]
 
-from experiments.workflow.plan import Plan, captions, code, companion, copies
+from experiments.workflow.plan import Plan, captions, code, command, companion, copies, folder
 from experiments.workflow.schema import ConfigError
 
 
@@ -33,11 +32,6 @@ REPORT_COPY = copies([REPORT], None if plan.quick else "paper")
 EVERYTHING = plan.targets("reproduce", "default") + SUMMARIES + SUMMARY_COPIES
 EVERYTHING += [REPORT, *REPORT_COPY, f"{RESULTS}/verdict.txt"]
 ON_A_MATRIX = plan.targets("matrix") + [f"{RESULTS}/best.npz"]
-
-# Jobs use the checkout's library, and one BLAS thread whatever `threads` they hold.
-ENVIRONMENT = "PYTHONPATH=src:. OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1"
-RUN = f"{ENVIRONMENT} {shlex.quote(sys.executable)} -m experiments.workflow"
-LOGGED = " > {log:q} 2>&1 || (tail -n 12 {log:q} >&2; false)"
 
 
 rule all:
@@ -85,7 +79,7 @@ for e in plan.experiments:
         conda:
             "environment.yml"
         shell:
-            RUN + ".run_job {params.experiment} {params.settings:q} {threads} {output:q}" + LOGGED
+            command("run_job", "{params.experiment} {params.settings:q} {threads} {output:q}")
 
     rule:
         name:
@@ -104,7 +98,7 @@ for e in plan.experiments:
         conda:
             "environment.yml"
         shell:
-            RUN + ".collect {output:q} {input.parts:q}" + LOGGED
+            command("collect", "{output:q} {input.parts:q}")
 
     if e.outputs:
 
@@ -118,6 +112,7 @@ for e in plan.experiments:
                 [report(f, rst, e.group, e.name) if rst else f for f, rst in captions(e.files)],
             params:
                 module=companion("plots", e.name),
+                folder=folder,
             log:
                 f"{RESULTS}/logs/{e.name}_plots.log",
             threads: 1
@@ -127,7 +122,7 @@ for e in plan.experiments:
             conda:
                 "environment.yml"
             shell:
-                RUN + ".draw {params.module} {input.trials:q} $(dirname {output[0]:q})" + LOGGED
+                command("draw", "{params.module} {input.trials:q} {params.folder:q}")
 
 
 rule claims:
@@ -138,6 +133,7 @@ rule claims:
         [report(f, rst, "summary") if rst else f for f, rst in captions(plan.tables("claims"))],
     params:
         experiments=lambda _: [f"{companion('claims', e.name)}={e.trials}" for e in PAPER],
+        folder=folder,
     log:
         f"{RESULTS}/logs/claims.log",
     threads: 1
@@ -147,7 +143,7 @@ rule claims:
     conda:
         "environment.yml"
     shell:
-        RUN + ".judge write {output[0]:q} {params.experiments:q}" + LOGGED
+        command("judge", "write {params.folder:q} {params.experiments:q}")
 
 
 rule costs:
@@ -156,6 +152,8 @@ rule costs:
         records=[file for e in PAPER for file in e.job_files("json")],
     output:
         [report(f, rst, "summary") if rst else f for f, rst in captions(plan.tables("costs", "machine"))],
+    params:
+        folder=folder,
     log:
         f"{RESULTS}/logs/costs.log",
     threads: 1
@@ -165,7 +163,7 @@ rule costs:
     conda:
         "environment.yml"
     shell:
-        RUN + ".costs $(dirname {output[0]:q}) {input.records:q}" + LOGGED
+        command("costs", "{params.folder:q} {input.records:q}")
 
 
 rule typeset:
@@ -187,7 +185,7 @@ rule typeset:
     conda:
         "environment.yml"
     shell:
-        RUN + ".typeset {params.contents:q} {output:q}" + LOGGED
+        command("typeset", "{params.contents:q} {output:q}")
 
 
 # Last, so that a failing claim is in the table and the report before it fails the run.
@@ -207,7 +205,7 @@ rule verdict:
     conda:
         "environment.yml"
     shell:
-        RUN + ".judge enforce {input.table:q} {output:q}" + LOGGED
+        command("judge", "enforce {input.table:q} {output:q}")
 
 
 # The committed files are copies of results, made only at full scale.
@@ -225,6 +223,8 @@ for label, originals, published in [
                 originals,
             output:
                 published,
+            params:
+                folder=folder,
             log:
                 f"{RESULTS}/logs/{label}_publish.log",
             threads: 1
@@ -234,7 +234,7 @@ for label, originals, published in [
             conda:
                 "environment.yml"
             shell:
-                RUN + ".files $(dirname {output[0]:q}) {input:q}" + LOGGED
+                command("files", "{params.folder:q} {input:q}")
 
 
 if plan.matrix:
@@ -255,4 +255,4 @@ if plan.matrix:
         conda:
             "environment.yml"
         shell:
-            RUN + ".keep_best {input.matrix:q} {input.trials:q} {output:q}" + LOGGED
+            command("keep_best", "{input.matrix:q} {input.trials:q} {output:q}")

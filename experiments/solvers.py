@@ -1,6 +1,6 @@
 """Benchmark: factor, solve and determinant, beside dense LAPACK and george's HODLR solver.
 
-The matrix is a Gaussian process covariance, Matern 3/2 on an even grid plus the identity. Each
+The matrix is a Gaussian process covariance, rational quadratic on a grid plus the identity. Each
 HODLR code gets the loosest of a ladder of tolerances at which its residual meets `accuracy`.
 """
 
@@ -57,16 +57,15 @@ def _george(column: Array, tolerance: float) -> Prepared:
     """It builds from entries and factors in one call, which counts here as factoring."""
     import george
 
-    kernel, n = george.kernels.Matern32Kernel(LENGTH**2), len(column)
+    kernel, n = george.kernels.RationalQuadraticKernel(log_alpha=0, metric=LENGTH**2), len(column)
     solver = george.HODLRSolver(kernel, min_size=LEAF_SIZE, tol=tolerance, seed=0)
     factor, _ = timed(lambda: solver.compute(np.arange(n, dtype=float)[:, None], np.ones(n)))
     return np.nan, factor, solver.log_determinant, lambda b: solver.apply_inverse(b).ravel()
 
 
 def run(n: int, accuracy: float, dense: bool) -> Iterator[Row]:
-    distance = np.sqrt(3) * np.arange(n) / LENGTH
-    column = (1 + distance) * np.exp(-distance) + (distance == 0)
-    column[column < 1e-30] = 0  # subnormal numbers would slow LAPACK down unfairly
+    distance = np.arange(n) / LENGTH
+    column = 1 / (1 + distance**2 / 2) + (distance == 0)
     b = rng_for("solvers", n).standard_normal(n)
     codes = {"hodlr": _hodlr, "george": _george, **({"LAPACK": _lapack} if dense else {})}
     for code, prepare in codes.items():

@@ -41,7 +41,8 @@ def jobs(p: Parameters) -> Iterator[Job]:
 
 
 def _measure(name: str, trials: int, n: int) -> Iterable[Measurement]:
-    if checks := {"monte_carlo": MONTE_CARLO, "deterministic": DETERMINISTIC}.get(name):
+    if not n:
+        checks = MONTE_CARLO if name == "monte_carlo" else DETERMINISTIC
         return (m for check in checks for m in check(trials, rng_for("theorems", check.__name__)))
     A, case = catalog.matrix(name, n, guarantees.RANK), f"{name}, n = {n}"
     nystrom, rsvd = (

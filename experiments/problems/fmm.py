@@ -2,7 +2,7 @@
 
 import os
 from concurrent.futures import ProcessPoolExecutor
-from functools import cache, partial
+from functools import partial
 from multiprocessing import get_context
 
 import numpy as np
@@ -27,11 +27,6 @@ def _potentials(points: Array, charges: Array) -> Array:
     return result.pot.reshape(count, -1).T
 
 
-@cache
-def _pool(workers: int) -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(workers, get_context("spawn"))
-
-
 def inverse_distances(points: Array) -> LinearOperator:
     """The matrix with entries ``1 / |x_i - x_j|`` and a zero diagonal.
 
@@ -49,8 +44,10 @@ def inverse_distances(points: Array) -> LinearOperator:
     def product(X: Array) -> Array:
         # The cuts suit two workers, and are the same for any number, so that results are too.
         calls = min(X.shape[1], 2 * -(-X.shape[1] // (2 * COLUMNS)))
-        each = _pool(workers).map if workers > 1 else map
-        parts = each(partial(_potentials, points), np.array_split(X.astype(float), calls, axis=1))
-        return np.hstack(list(parts)) / unit
+        work = partial(_potentials, points), np.array_split(X.astype(float), calls, axis=1)
+        if min(workers, calls) == 1:
+            return np.hstack(list(map(*work))) / unit
+        with ProcessPoolExecutor(workers, get_context("fork")) as pool:
+            return np.hstack(list(pool.map(*work))) / unit
 
     return operator(len(points), product, product)

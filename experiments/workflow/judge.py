@@ -1,4 +1,4 @@
-"""The claims table. Arguments: write TABLE MODULE=TRIALS...
+"""The claims table. Arguments: write DIRECTORY MODULE=TRIALS...
 
 With enforce TABLE VERDICT it then fails if a claim does. It is a step of its own because
 Snakemake deletes the outputs of a job that fails.
@@ -20,13 +20,13 @@ CAPTION = (
 COLUMNS = ["key", "source", "claim", "predicted", "measured", "verdict"]
 
 
-def write(table: str, *experiments: str) -> None:
+def write(directory: str, *experiments: str) -> None:
     claims = []
     for module, trials in (pair.split("=", 1) for pair in experiments):
         if stated := getattr(import_module(module), "claims", None):
             claims += stated(read_rows(trials))
     rows = [[getattr(claim, column) for column in COLUMNS] for claim in claims]
-    write_table(pd.DataFrame(rows, columns=COLUMNS), table.removesuffix(".csv"), CAPTION)
+    write_table(pd.DataFrame(rows, columns=COLUMNS), f"{directory}/claims", CAPTION)
 
 
 def enforce(table: str, verdict: str) -> None:

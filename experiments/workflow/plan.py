@@ -3,6 +3,8 @@
 import hashlib
 import json
 import re
+import shlex
+import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
@@ -98,6 +100,10 @@ class Experiment:
 
 def copies(files: list[str], directory: str | None) -> list[str]:
     return [f"{directory}/{Path(file).name}" for file in files] if directory else []
+
+
+def folder(wildcards: Any, output: list[str]) -> str:
+    return str(Path(output[0]).parent)
 
 
 def captions(files: list[str]) -> Iterator[tuple[str, str | None]]:
@@ -214,3 +220,11 @@ def code(program: str, kind: str = "", names: tuple[str, ...] = ()) -> list[str]
     """The files that a rule's program depends on, with those of the experiments it works for."""
     modules = [companion(kind, name) if kind else f"experiments.{name}" for name in names]
     return sources(f"experiments.workflow.{program}", *modules) + (DATA if kind else [])
+
+
+def command(program: str, arguments: str) -> str:
+    """A rule's shell command. If the program fails, the end of its log is shown."""
+    # Jobs use the checkout's library, and one BLAS thread whatever `threads` they hold.
+    python = f"PYTHONPATH=src:. OPENBLAS_NUM_THREADS=1 {shlex.quote(sys.executable)}"
+    logged = "> {log:q} 2>&1 || (tail -n 12 {log:q} >&2; false)"
+    return f"{python} -m experiments.workflow.{program} {arguments} {logged}"

@@ -67,7 +67,11 @@ def main(experiment: str, settings: str, threads: str, rows_file: str, record_fi
         raise ValueError(f"experiments/{experiment}.py produced no rows for {settings}")
     write_rows(rows_file, rows)
     workers = peak_bytes(resource.RUSAGE_CHILDREN) * int(threads) if int(threads) > 1 else 0
-    cost = {"seconds": time.perf_counter() - start, "peak_mb": (peak_bytes() + workers) / 2**20}
+    cost = {
+        "seconds": time.perf_counter() - start,
+        "cpu_seconds": sum(os.times()[:4]),  # unlike seconds, the same on a crowded machine
+        "peak_mb": (peak_bytes() + workers) / 2**20,
+    }
     job = {"experiment": experiment, "settings": json.loads(settings), "threads": int(threads)}
     write_text(record_file, json.dumps({**job, **cost, **record}, indent=1))
 
