@@ -31,6 +31,7 @@ DETERMINISTIC: Checks = (
     lower_bounds.indistinguishable,
     lower_bounds.reduction,
 )
+PEELING: dict[str, guarantees.Method] = {"nystrom": guarantees.nystrom, "rsvd": guarantees.rsvd}
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
@@ -47,7 +48,7 @@ def _measure(name: str, trials: int, n: int) -> Iterable[Measurement]:
     A, case = catalog.matrix(name, n, guarantees.RANK), f"{name}, n = {n}"
     nystrom, rsvd = (
         [method(A, rng=rng_for("theorems", case, label, trial)) for trial in range(trials)]
-        for label, method in [("nystrom", guarantees.nystrom), ("rsvd", guarantees.rsvd)]
+        for label, method in PEELING.items()
     )
     return [
         *guarantees.nystrom_guarantees(A, case, nystrom),
