@@ -78,6 +78,10 @@ class Experiment:
         """Results are named too, so that committed copies never stand in for them."""
         return [self.trials, *self.files, *self.copies]
 
+    def inputs(self, wildcards: Any) -> list[str]:
+        """As a function, so that braces in a path are not taken for wildcards."""
+        return self.data
+
     def per_job(self, value: Callable[[Job], Any]) -> Callable[[Any], Any]:
         return lambda wildcards: value(self.jobs[wildcards.job])
 

@@ -1,0 +1,54 @@
+// Everything that the report takes from a run. No result is typed into its text.
+
+#let folder = sys.inputs.results + "/figures/"
+#let experiments = json(bytes(sys.inputs.contents))
+#let claims = csv(folder + "claims.csv", row-type: dictionary)
+#let absent = emph[(not run)]
+
+// These tables go to the appendix.
+#let is-long(name) = name.ends-with("_reference") or name.ends-with("_slack")
+
+#let measured(key) = {
+  let claim = claims.find(claim => claim.key == key)
+  if claim == none or claim.measured == "" { absent } else { claim.measured }
+}
+
+#let setting(experiment, ..path) = {
+  if experiment not in experiments { return absent }
+  let value = path.pos().fold(experiments.at(experiment).parameters, (at, key) => at.at(key))
+  if type(value) == array { value.map(str).join(", ") } else { str(value) }
+}
+
+#let cell(name, column, row: 0) = {
+  if experiments.values().all(e => name not in e.outputs) { return absent }
+  csv(folder + name + ".csv", row-type: dictionary).at(row).at(column)
+}
+
+#let ruled(rows, columns: auto, size: 8pt) = {
+  set text(size: size)
+  set par(justify: false)
+  table(
+    columns: if columns == auto { rows.first().len() } else { columns },
+    align: left,
+    stroke: none,
+    inset: (x: 4pt, y: 2.8pt),
+    fill: (_, y) => if y > 0 and calc.even(y) { luma(245) },
+    table.header(table.hline(), ..rows.first().map(strong), table.hline(stroke: 0.4pt)),
+    ..rows.slice(1).flatten().map(x => if x.starts-with("FAILS") { text(red, strong(x)) } else { x }),
+    table.hline(),
+  )
+}
+
+#let tabled(name, caption) = figure(ruled(csv(folder + name + ".csv")), caption: caption, kind: table)
+
+#let outputs(experiment, long: false) = {
+  for (name, output) in experiments.at(experiment, default: (outputs: (:))).outputs {
+    if is-long(name) != long { continue }
+    if output.kind == "csv" {
+      show figure: set block(breakable: long)
+      tabled(name, output.caption)
+    } else {
+      figure(scale(88%, reflow: true, image(folder + name + ".pdf")), caption: output.caption)
+    }
+  }
+}

@@ -1,0 +1,45 @@
+"""The examples in the documentation run, and the API page is complete."""
+
+import inspect
+import re
+from pathlib import Path
+
+import pytest
+
+import hodlr
+
+ROOT = Path(__file__).parents[1]
+API = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
+def test_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
+    names = {}
+    exec("\n".join(blocks), names)
+    assert names["H"].report.converged
+
+
+def test_every_public_name_is_on_the_api_page():
+    modules = [hodlr, hodlr.bounds, hodlr.lowrank, hodlr.sketches]
+    names = [name for module in modules for name in module.__all__]
+    names += [name for name in vars(hodlr.HODLR) if not name.startswith("_")]
+    assert [name for name in names if not re.search(rf"[`.]{name}\b", API)] == []
+
+
+def test_signatures_on_the_api_page_are_current():
+    listed = re.findall(r"^\| `(\w+)(\(.*?\))` \|", API, re.M)
+    assert len(listed) == 6
+    for name, arguments in listed:
+        signature = inspect.signature(getattr(hodlr, name))
+        bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
+        assert str(inspect.Signature(bare)) == arguments
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
+)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []

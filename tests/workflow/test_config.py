@@ -1,0 +1,72 @@
+import copy
+from pathlib import Path
+
+import pytest
+import yaml
+
+from experiments.workflow.plan import Plan, code
+from experiments.workflow.schema import ConfigError
+
+CONFIG = yaml.safe_load((Path(__file__).parents[2] / "experiments/config.yaml").read_text())
+
+
+def changed(path, value):
+    config = place = copy.deepcopy(CONFIG)
+    *parents, key = path.split(".")
+    for parent in parents:
+        place = place[parent]
+    place[key] = value
+    return config
+
+
+def jobs(config, name):
+    return next(e for e in Plan(config).experiments if e.name == name).jobs
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "message"),
+    [
+        ("scael", "quick", "unknown key 'scael'; did you mean 'scale'"),
+        ("scale", "small", "config.scale: 'small'"),
+        ("kernel_product", "fmm", "config.kernel_product"),
+        ("matrix", "no such file.npy", "there is no file no such file.npy"),
+        ("experiments.posson", {}, "experiments/posson.py is missing"),
+        ("experiments.hard.parameters.trails", 3, "did you mean 'trials'"),
+        ("experiments.hard.parameters.trials", 3.0, "hard.parameters.trials"),
+        ("experiments.hard.quick.sizes", [32, 100], "hard.quick.sizes.1"),
+        ("experiments.kernel.parameters.betas", [0.5, 1.5], "betas.1: 1.5"),
+        ("experiments.kernel.parameters.betas", [0.3], "fmm_check must name points"),
+        ("experiments.large_fit.parameters.budget", 20, "large_fit: budget=20 is too small"),
+    ],
+)
+def test_mistakes_are_named_before_anything_runs(path, value, message):
+    with pytest.raises(ConfigError, match=message):
+        Plan(changed(path, value))
+
+
+def test_the_quick_scale_writes_only_under_its_own_folder():
+    targets = Plan(changed("scale", "quick")).targets("reproduce", "default", "benchmarks")
+    assert {Path(target).parts[:2] for target in targets} == {("results", "quick")}
+
+
+def test_a_job_does_not_depend_on_the_rest_of_the_grid():
+    few = jobs(changed("experiments.poisson.parameters.betas.count", 4), "poisson")
+    assert len(few) == 48
+    assert few.items() <= jobs(CONFIG, "poisson").items()
+
+
+def test_the_whole_kernel_sweep_can_go_through_fmm3d():
+    for config, expected in [(CONFIG, 4), (changed("kernel_product", "fmm3d"), 36)]:
+        products = [job.settings.get("product") for job in jobs(config, "kernel").values()]
+        assert products.count("fmm3d") == expected
+    assert "exact" not in products
+
+
+def test_trials_depend_on_what_they_import_and_on_no_plot():
+    files = code("run_job", names=("hard",))
+    assert {
+        "src/hodlr/_blocks.py",
+        "experiments/problems/hard.py",
+        "experiments/methods.py",
+    } <= set(files)
+    assert not [file for file in files if "plots" in file or "poisson" in file]
