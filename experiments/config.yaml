@@ -6,11 +6,12 @@ matrix: null           # a file: then the methods are compared on it, and nothin
 rank: 8                # the rank for that comparison
 
 # mem_mb and minutes are for one job. They come from figures/costs.md, with room to spare.
+# Jobs with the most minutes start first.
 experiments:
   # The paper's own figures and tables.
   poisson:
     group: reproduce
-    mem_mb: 500
+    mem_mb: 500  # a job asks for more as its sketches widen
     minutes: 8
     parameters:
       n: 1024
@@ -31,7 +32,7 @@ experiments:
   kernel:
     group: reproduce
     mem_mb: 1700  # through FMM3D; a job with exact products asks for the size of the matrix
-    minutes: 8
+    minutes: 10
     parameters:
       n: 16384
       ranks: [1, 5, 10, 15, 20, 25]
@@ -192,7 +193,7 @@ experiments:
       problems: [{name: kernel, n: 256, rtol: 0.03}]
       trials: 10
   large_fit:
-    mem_mb: 2200
+    mem_mb: 3000
     minutes: 8
     parameters: {n: 16384, rank: 8, budget: 360}
     quick: {n: 512, rank: 4, budget: 100}
@@ -209,7 +210,7 @@ experiments:
     minutes: 10
     parameters:
       n: 16384
-      repeats: 5
+      repeats: 4
       cases:
         - {rank: 1, s_right: 6, t_right: 1, s_left: 44, target: 1.45}
         - {rank: 8, s_right: 16, t_right: 1, s_left: 32, target: 1.4}
@@ -224,7 +225,7 @@ experiments:
     parameters:
       rank: 8
       peeling: {s_right: 16, s_left: 32, sizes: [16384, 65536, 262144, 1048576]}
-      fit_sizes: [8192, 16384, 32768, 65536, 131072]
+      fit_sizes: [16384, 32768, 65536, 131072]
     quick:
       peeling: {s_right: 16, s_left: 32, sizes: [256, 1024]}
       fit_sizes: [512, 1024]
@@ -232,7 +233,7 @@ experiments:
     group: benchmarks
     mem_mb: 6000
     minutes: 15
-    parameters: {sizes: [4096, 16384, 65536], dense_up_to: 16384, accuracy: 1.0e-8}
+    parameters: {sizes: [4096, 16384], dense_up_to: 16384, accuracy: 1.0e-8}
     quick: {sizes: [512, 1024]}
 
   # What `--config matrix=PATH` runs.

@@ -1,9 +1,11 @@
 """The four methods on the Poisson operator, with and without truncation."""
 
+from collections import deque
 from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator
 
 from . import methods
 from .api import (
@@ -19,6 +21,7 @@ from .api import (
     rng_for,
 )
 from .problems import poisson
+from .problems.base import Array, operator
 
 PARAMETERS = {
     "n": POWER_OF_FOUR,
@@ -26,22 +29,50 @@ PARAMETERS = {
     "betas": record(first=FRACTION, last=FRACTION, count=at_least(2)),
     "trials": at_least(2),
 }
+WIDE = 10_000  # products in a trial, beyond which each method gets a job of its own
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
     if max(p["ranks"]) >= p["n"] // 2:
         raise ValueError("ranks must be below n / 2, or the optimal error is zero")
     betas = np.geomspace(p["betas"]["first"], p["betas"]["last"], p["betas"]["count"])
-    for k, beta, method in product(p["ranks"], betas, methods.PEELING):
+    for k, beta in product(p["ranks"], betas):
         beta = float(f"{beta:.14g}")  # the same point has the same digits in every grid
-        settings = {"n": p["n"], "k": k, "beta": beta, "method": method, "trials": p["trials"]}
-        yield Job(f"k{k}-beta{beta:.4g}-{method}", settings)
+        settings = {"n": p["n"], "k": k, "beta": beta, "trials": p["trials"]}
+        columns = 2 * p["n"].bit_length() * k / beta**2
+        for names in [[name] for name in methods.PEELING] if columns > WIDE else [methods.PEELING]:
+            megabytes = 400 + int(8 * p["n"] * columns / 2**20)
+            yield Job(
+                f"k{k}-beta{beta:.4g}-{'-'.join(names)}",
+                {**settings, "names": names},
+                mem_mb=megabytes,
+            )
 
 
-def run(n: int, k: int, beta: float, method: str, trials: int) -> Iterator[Row]:
+def _twice(A: LinearOperator) -> tuple[LinearOperator, LinearOperator]:
+    """Two views of a symmetric A. The second answers the first's queries again, from memory."""
+    answers: deque[tuple[Array, Array]] = deque()
+
+    def record(X: Array) -> Array:
+        answers.append((X[:, 0].copy(), A @ X))
+        return answers[-1][1]
+
+    def replay(X: Array) -> Array:
+        first_column, Y = answers.popleft()
+        if not np.array_equal(X[:, 0], first_column):
+            raise RuntimeError("the second run's queries differ from the first's")
+        return Y
+
+    return operator(A.shape[0], record, record), operator(A.shape[0], replay, replay)
+
+
+def run(n: int, k: int, beta: float, names: list[str], trials: int) -> Iterator[Row]:
+    """A trial has one seed with and without truncation. So Nystrom's products serve both."""
     problem = poisson.problem(n)
     exact = {"optimum": problem.optimum(k), "norm": problem.norm()}
-    for truncate, trial in product((True, False), range(trials)):
-        rng = rng_for("poisson", n, k, beta, method, truncate, trial)
-        H, row = methods.peel(problem.operator, method, k, beta, rng, truncate)
-        yield {**row, "trial": trial, "error": problem.error(H), **exact}
+    for method, trial in product(names, range(trials)):
+        views = _twice(problem.operator) if method.startswith("GN") else [problem.operator] * 2
+        for truncate, A in zip((True, False), views, strict=True):
+            rng = rng_for("poisson", n, k, beta, method, trial)
+            H, row = methods.peel(A, method, k, beta, rng, truncate)
+            yield {**row, "trial": trial, "error": problem.error(H), **exact}

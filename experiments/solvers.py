@@ -18,7 +18,7 @@ from .problems.base import Array, operator
 from .timing import fastest, timed
 
 PARAMETERS = {"sizes": list_of(COUNT), "dense_up_to": COUNT, "accuracy": FRACTION}
-TOLERANCES = [10.0**-digits for digits in range(2, 15)]
+LADDER = (10, 1, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5)  # tolerances, as multiples of the accuracy
 LENGTH = 100  # of the correlation, in grid steps
 LEAF_SIZE = 64
 
@@ -69,7 +69,7 @@ def run(n: int, accuracy: float, dense: bool) -> Iterator[Row]:
     b = rng_for("solvers", n).standard_normal(n)
     codes = {"hodlr": _hodlr, "george": _george, **({"LAPACK": _lapack} if dense else {})}
     for code, prepare in codes.items():
-        for tolerance in TOLERANCES:
+        for tolerance in (accuracy * step for step in LADDER):
             build, factor, logdet, solve = prepare(column, tolerance)
             residual = np.linalg.norm(
                 scipy.linalg.matmul_toeplitz(column, solve(b)) - b

@@ -51,7 +51,7 @@ def test_the_quick_scale_writes_only_under_its_own_folder():
 
 def test_a_job_does_not_depend_on_the_rest_of_the_grid():
     few = jobs(changed("experiments.poisson.parameters.betas.count", 4), "poisson")
-    assert len(few) == 48
+    assert len({(job.settings["k"], job.settings["beta"]) for job in few.values()}) == 12
     assert few.items() <= jobs(CONFIG, "poisson").items()
 
 
