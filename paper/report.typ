@@ -104,7 +104,7 @@ The ingredients are not new. Peeling goes back to Lin, Lu and Ying, and Levitt a
 
 #outputs("comparison")
 
-*Where it loses.* An exactly HODLR matrix is recovered by peeling from fewer products and in far less time. Just above its minimum budget `approximate` falls back on peeling, and is no better. On matrices with flat spectra its error falls slowly, and the paper's methods reach a lower one, though only with more than the $n$ products that would read the matrix. It also computes much more for each product, so peeling is the faster choice when products are cheap.
+*Where it loses.* RSVD peeling recovers an exactly HODLR matrix from fewer products than the fit needs, and in far less time. Just above its minimum budget `approximate` falls back on peeling, and is no better. On matrices with flat spectra its error falls slowly, and the paper's methods can reach a lower one than any budget tried, though only with more than the $n$ products that would read the matrix. It also computes much more for each product, so peeling is the faster choice when products are cheap.
 
 #outputs("ablation")
 #outputs("tolerance")
@@ -112,7 +112,7 @@ The ingredients are not new. Peeling goes back to Lin, Lu and Ying, and Levitt a
 
 == A preconditioner
 
-We solve the kernel system of order #setting("application", "n"), shifted by #setting("application", "shift") times the identity, with GMRES and products by FMM3D. The shift leaves it indefinite. The set-up takes #cell("preconditioner_costs", "set-up", row: 1) products, and the saving outweighs it from #cell("preconditioner_costs", "pays from", row: 1) right-hand sides on.
+We solve the kernel system of order #setting("application", "n"), shifted by #setting("application", "shift") times the identity, with GMRES and products by FMM3D. The set-up takes #cell("preconditioner_costs", "set-up", row: 1) products, and the saving outweighs it from #cell("preconditioner_costs", "pays from", row: 1) right-hand sides on.
 
 #outputs("application")
 

@@ -40,6 +40,9 @@ def against_products(ax: Axes, rows: pd.DataFrame, y: str) -> None:
     ax.axvline(max(1, rows.lower_bound.iloc[0]), linestyle=":", **style.GUIDE)
     ax.axvline(rows.n.iloc[0], **style.GUIDE)
     ax.set(xscale="log", yscale="log")
+    # Without oversampling, generalized Nystrom's error is so large that it would flatten the rest.
+    if (highest := rows[y][~rows.method.str.startswith("GN")].max()) > 0:
+        ax.set_ylim(rows[y].min() / 2, 10 * highest)
 
 
 def product_key(rows: pd.DataFrame) -> list[Line2D]:
@@ -58,9 +61,9 @@ def error_against_products(rows: pd.DataFrame) -> Figure:
     """Error against products for the paper's four methods and for approximate, this project's
     extension, which is measured and not proved. Lines are medians over trials. The lower bound is
     that for exact recovery, and n products read the whole matrix. Relative errors below 0.0001 are
-    drawn at that value."""
+    drawn at that value, and GN1 and GN2 without oversampling are off the scale."""
     rows = scored(rows)
-    fig, axes = style.panels(rows.problem.nunique(), height=2.55)
+    fig, axes = style.panels(rows.problem.nunique(), height=2.7)
     for i, (ax, (name, group)) in enumerate(
         zip(axes, rows.groupby("problem", sort=False), strict=True)
     ):
@@ -69,7 +72,7 @@ def error_against_products(rows: pd.DataFrame) -> Figure:
             ax, group.assign(score=group.score.clip(lower=0 if exact else FLOOR)), "score"
         )
         ax.set_title(
-            f"{TITLES.get(name, name)}, n = {group.n.iloc[0]}, k = {group.k.iloc[0]}", size=8.5
+            f"{TITLES.get(name, name)}\nn = {group.n.iloc[0]}, k = {group.k.iloc[0]}", size=8.5
         )
         ax.set_ylabel("‖A − H‖ / ‖A‖" if exact else "" if i % 3 else "‖A − H‖ / optimum − 1")
         ax.set_xlabel("products" if i >= len(axes) - 3 else "")

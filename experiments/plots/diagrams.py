@@ -67,7 +67,7 @@ def _diagram(rows: pd.DataFrame, name: str, one_block: bool) -> Figure:
         for c, text in labels.items()
         if one_block or c != NOISE
     ]
-    style.legend(fig, shown, len(shown))
+    style.legend(fig, shown, 3)
     return fig
 
 
