@@ -14,7 +14,7 @@ Where the paper's text and its figures disagree, this project follows the figure
 
 + *The worked example.* The squared error $8 norm(X)^2$ needs $s_R >= 3k$, the rank of the top blocks, and not just $s_R >= k$. With $s_R >= 3k$ we measure #measured("example-peeled"); below that, #measured("example-narrow").
 
-+ *RSVD peeling's left sketch.* Its width $s_L$ is never defined. It is the width of the bases, $min(s_R, "block size")$, and the leaf size for the diagonal. Its buckets are drawn afresh, and there are $t_L$ of them. Read so, RSVD1 and RSVD2 reproduce the authors' errors (see the appendix).
++ *RSVD peeling's left sketch.* Its width $s_L$ is never defined. It is the width of the bases, $min(s_R, "block size")$, and the leaf size for the diagonal. Its buckets are drawn afresh, and there are $t_L$ of them. The appendix compares RSVD1 and RSVD2, read so, with the authors' errors.
 
 + *The table of methods.* Its product counts are for one level. Counted products against the formulas, and per level against the table's orders: #measured("parameters").
 

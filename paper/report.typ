@@ -128,7 +128,7 @@ We solve the kernel system of order #setting("application", "n"), shifted by #se
 
 = Claims <claims>
 
-Numbers in brackets are 95% confidence intervals. The paper states its conclusions from figures in words; the thresholds that stand for them are ours. A failing claim fails the workflow.
+Numbers in brackets are 95% confidence intervals. The paper states its conclusions from figures in words; the thresholds that stand for them are ours. A failing claim fails the workflow; `docs/workflow.md` discusses those that are known to.
 
 #ruled(
   csv(folder + "claims.csv").map(row => row.slice(1)),
