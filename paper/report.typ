@@ -14,6 +14,7 @@
 #let count(verdict) = claims.filter(claim => claim.verdict.starts-with(verdict)).len()
 
 #align(center)[
+  #set par(justify: false)
   #text(size: 16pt, weight: "bold")[A replication of \ "#title"]
 
   The `hodlr` project

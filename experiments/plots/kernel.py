@@ -26,7 +26,8 @@ def both_products(rows: pd.DataFrame) -> pd.DataFrame:
 def kernel_error(rows: pd.DataFrame) -> Figure:
     """Error on the kernel matrix, divided by its norm (the paper's fig:distances_oversample), from
     one trial at each point. Circles mark runs whose products went through FMM3D; where there are
-    exact products too, the lines use those, with the same seeds."""
+    exact products too, the lines use those, with the same seeds. GN1 with no
+    oversampling at all is off the scale."""
     both_products(rows)
     rows["relative"] = rows.error / rows.norm
     best, fmm = rows[rows.method == "optimum"], rows[rows["product"] == "fmm3d"]
@@ -36,6 +37,7 @@ def kernel_error(rows: pd.DataFrame) -> Figure:
     extras = ax.plot(best.k, best.relative, label="optimum", **style.GUIDE)
     extras += ax.plot(fmm.k, fmm.relative, "ko", markersize=7, fillstyle="none", label="FMM3D")
     ax.set(yscale="log", xlabel="rank k", ylabel="‖A − H‖ / ‖A‖", xticks=best.k)
+    ax.set_ylim(top=min(ax.get_ylim()[1], 1e3))
     style.legend(fig, style.method_key(sweep, "beta", "β = {}") + extras)
     return fig
 
