@@ -62,11 +62,12 @@ def main(experiment: str, settings: str, threads: str, rows_file: str, record_fi
     # One BLAS thread always: the order of its sums, and so each result, must not vary.
     with threadpool_limits(1):
         rows = list(module.run(**json.loads(settings)))
+        # Before git is started: a child process inherits this one's peak.
+        workers = peak_bytes(resource.RUSAGE_CHILDREN) * int(threads) if int(threads) > 1 else 0
         record = provenance()
     if not rows:
         raise ValueError(f"experiments/{experiment}.py produced no rows for {settings}")
     write_rows(rows_file, rows)
-    workers = peak_bytes(resource.RUSAGE_CHILDREN) * int(threads) if int(threads) > 1 else 0
     cost = {
         "seconds": time.perf_counter() - start,
         "cpu_seconds": sum(os.times()[:4]),  # unlike seconds, the same on a crowded machine
