@@ -62,7 +62,7 @@ for e in plan.experiments:
             f"{e.name}_trials"
         input:
             code("run_job", names=(e.name,)),
-            e.inputs,
+            e.data,
         output:
             rows=e.job_file("{job}", "csv"),
             record=e.job_file("{job}", "json"),
@@ -242,7 +242,7 @@ if plan.matrix:
     rule keep_best:
         input:
             code("keep_best"),
-            matrix=plan.experiments[0].inputs,
+            matrix=plan.experiments[0].data,
             trials=plan.experiments[0].trials,
         output:
             f"{RESULTS}/best.npz",

@@ -78,10 +78,6 @@ class Experiment:
         """Results are named too, so that committed copies never stand in for them."""
         return [self.trials, *self.files, *self.copies]
 
-    def inputs(self, wildcards: Any) -> list[str]:
-        """As a function, so that braces in a path are not taken for wildcards."""
-        return self.data
-
     def per_job(self, value: Callable[[Job], Any]) -> Callable[[Any], Any]:
         return lambda wildcards: value(self.jobs[wildcards.job])
 
@@ -129,6 +125,8 @@ class Plan:
         self.results = f"results/{config['scale']}"
         self.matrix = config["matrix"] and Path(config["matrix"]).expanduser()
         if self.matrix:
+            if re.search(r"[{}]", str(self.matrix)):
+                raise ConfigError("config.matrix: Snakemake cannot take a path with braces in it")
             if not self.matrix.is_file():
                 raise ConfigError(f"config.matrix: there is no file {self.matrix}")
             # Two files of the same name, or two ranks, must not overwrite each other's results.

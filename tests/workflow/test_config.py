@@ -30,6 +30,7 @@ def jobs(config, name):
         ("scale", "small", "config.scale: 'small'"),
         ("kernel_product", "fmm", "config.kernel_product"),
         ("matrix", "no such file.npy", "there is no file no such file.npy"),
+        ("matrix", "a {b}.npy", "braces"),
         ("experiments.posson", {}, "experiments/posson.py is missing"),
         ("experiments.hard.parameters.trails", 3, "did you mean 'trials'"),
         ("experiments.hard.parameters.trials", 3.0, "hard.parameters.trials"),

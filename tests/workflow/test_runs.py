@@ -93,7 +93,7 @@ def test_a_failing_claim_is_written_down_and_then_fails_the_run(project):
 
 
 def test_a_users_matrix(project, tmp_path):
-    A, path = (1 + 2j) * np.tri(60), tmp_path / "my {own} matrix.mtx.gz"
+    A, path = (1 + 2j) * np.tri(60), tmp_path / "my own matrix.mtx.gz"
     with gzip.open(path, "wb") as file:
         scipy.io.mmwrite(file, A)
     rules, _ = snakemake(project, "--config", f"matrix={path}", "rank=1", "scale=quick")
