@@ -23,6 +23,7 @@ def comparison(rows: pd.DataFrame) -> Figure:
     against_products(ax, rows.assign(relative=rows.relative.clip(lower=ROUND_OFF)), "relative")
     entries = product_key(rows)
     if rows.exact.all():
+        ax.set_ylim(bottom=max(rows.optimum.max(), ROUND_OFF) / 2)
         entries.append(
             ax.axhline(max(rows.optimum.max(), ROUND_OFF), color="black", lw=0.8, label="optimum")
         )
