@@ -8,6 +8,7 @@ import scipy.sparse
 
 import hodlr
 from hodlr._blocks import norm
+from hodlr._sweeps import unknowns
 
 from . import methods
 from .api import COUNT, POSITIVE, Job, Parameters, Row, list_of, rng_for
@@ -59,7 +60,7 @@ def run(
             chosen = efforts
         else:
             # About the least that the fit takes.
-            unit = (4 if name == methods.FIT else 2) * rank * (hodlr.Tree(n, rank).levels + 1) + 4
+            unit = (4 if name == methods.FIT else 2) * unknowns(hodlr.Tree(n, rank), rank) + 4
             chosen = sorted({min(n, round(factor * unit)) for factor in efforts})
         for effort in chosen:
             for trial in range(trials):

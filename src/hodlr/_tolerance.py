@@ -44,7 +44,12 @@ def within_tolerance(samples: Samples, rank: int | None, rtol: float, budget: fl
 
         candidate, _ = converge(fit, samples, None, lambda c: margin(c) < 0.5, progress=0.9)
         columns = int(GROWTH * columns)
-        cause = _obstacle(samples, fit, candidate, rank, rtol * floor, columns, most)
+        if rank is not None and _too_low(rank, samples, fit, candidate, rtol * floor):
+            cause: str | None = f"rank={rank}"
+        elif samples.columns + 1 > most:
+            cause = f"budget={budget}"
+        else:
+            cause = _obstacle(samples, columns)
         if cause or margin(candidate) < 1.2:
             H, confirmed = _within(samples, candidate, rank, rtol, floor)
             if confirmed:
@@ -55,27 +60,19 @@ def within_tolerance(samples: Samples, rank: int | None, rtol: float, budget: fl
                 require_dense_memory(tree, samples.dtype)
                 break
         if cause:
-            return H, shortfall(H, rtol, cause.format(budget=budget, rank=rank))
+            return H, shortfall(H, rtol, cause)
     return read(samples, rank, rtol)
 
 
-def _obstacle(
-    samples: Samples,
-    fit: Fit,
-    candidate: Candidate,
-    rank: int | None,
-    allowed: float,
-    columns: int,
-    most: float,
-) -> str | None:
-    """What stands in the way of growing the sketch to `columns`, or makes it pointless."""
-    if rank is not None:
-        tail, error = fit.tail(rank), upper_bound(candidate.misses)
-        ample = samples.columns >= AMPLE * unknowns(samples.tree, rank, FOLDED)
-        if (error < 0.25 * tail and tail - error > allowed) or ample:
-            return "rank={rank}"
-    if samples.columns + 1 > most:
-        return "budget={budget}"
+def _too_low(rank: int, samples: Samples, fit: Fit, candidate: Candidate, allowed: float) -> bool:
+    """Whether no larger sketch would bring a matrix of this rank within the allowed error."""
+    tail, error = fit.tail(rank), upper_bound(candidate.misses)
+    ample = samples.columns >= AMPLE * unknowns(samples.tree, rank, FOLDED)
+    return (error < 0.25 * tail and tail - error > allowed) or ample
+
+
+def _obstacle(samples: Samples, columns: int) -> str | None:
+    """What stands in the way of growing the sketch to `columns`."""
     try:
         samples.require_memory(columns)
     except MemoryError:
