@@ -73,8 +73,8 @@ def regress(G: Array, Z: Array) -> Array:
     return X
 
 
-def dominant(X: Array, rank: int) -> Array:
-    """The leading `rank` right singular vectors of every block, as columns."""
+def dominant(X: Array, rank: int) -> tuple[Array, Array]:
+    """The leading `rank` right singular vectors of every block, as columns, and X times them."""
     with np.errstate(all="ignore"):
         gram = adj(X) @ X
     limits = np.finfo(X.dtype)
@@ -85,23 +85,26 @@ def dominant(X: Array, rank: int) -> Array:
     gram[~safe] = 0
     values, vectors = np.linalg.eigh(gram)
     vectors = vectors[:, :, : -rank - 1 : -1].copy()
+    image = X @ vectors
     # Squaring multiplies the round-off in the truncated block by sigma_1 / sigma_rank. That does
     # no harm if the ratio is modest, or if the vectors turn out to leave only round-off behind.
-    doubtful = np.flatnonzero(safe & (values[:, -rank] <= values[:, -1] * limits.eps ** (1 / 3)))
-    if len(doubtful):
-        blocks, kept = X[doubtful], vectors[doubtful]
-        blocks -= blocks @ kept @ adj(kept)
-        left_behind = np.einsum("ijk,ijk->i", blocks, blocks.conj()).real
-        safe[doubtful] = left_behind <= (100 * limits.eps) ** 2 * values[doubtful, -1]
+    doubtful = safe & (values[:, -rank] <= values[:, -1] * limits.eps ** (1 / 3))
+    if doubtful.any():
+        which = slice(None) if doubtful.all() else doubtful  # a slice needs no copy
+        rest = image[which] @ adj(vectors[which])
+        rest -= X[which]
+        rest = rest.reshape(len(rest), -1)
+        safe[which] = np.vecdot(rest, rest).real <= (100 * limits.eps) ** 2 * values[which, -1]
     if not safe.all():
         triangle = np.linalg.qr(X[~safe], mode="r")
         vectors[~safe] = adj(np.linalg.svd(triangle).Vh[:, :rank])
-    return vectors
+        image[~safe] = X[~safe] @ vectors[~safe]
+    return vectors, image
 
 
 def truncated(Q: Array, V: Array, rank: int) -> tuple[Array, Array]:
     """Factors of the best approximation of rank `rank` to ``Q @ V^H``, for orthonormal Q."""
     if Q.shape[2] <= rank:
         return Q, V
-    directions = dominant(V, rank)
-    return Q @ directions, V @ directions
+    directions, image = dominant(V, rank)
+    return Q @ directions, image

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import DTypeLike
 
-from ._blocks import adj, by_node, siblings
+from ._blocks import adj, by_node
 from ._checks import Array
 from ._operator import chunks
 from .sketches import BlockSketch
@@ -44,7 +44,7 @@ class Factors:
     def store(self, level: int, U: Array, V: Array) -> None:
         """Set the block in the rows of node j to ``U[j] @ V[j]^H``."""
         left, right = self.level(level)
-        left[:], right[:] = U, siblings(V)
+        left[:], right[::2], right[1::2] = U, V[1::2], V[::2]
 
     def adjoint(self) -> "Factors":
         return Factors(self.right, self.left, self.ranks)
@@ -85,35 +85,48 @@ class Factors:
         With two lanes, runs of `rows` rows belong to them in turn. Each lane of x is multiplied
         on its own, and the rows of the other lane are what is taken from its rows in y.
         """
-        for levels in self._bands(depth, lanes, x.shape[1]):
+
+        def by_lane(part: Array, nodes: int) -> Array:  # (nodes, lanes, runs, rows, columns)
+            run = rows if lanes == 2 else len(part) // nodes
+            return part.reshape(nodes, -1, lanes, run, part.shape[1]).swapaxes(1, 2)
+
+        def factors(levels: range, nodes: int) -> tuple[Array, Array]:
             band = slice(self.columns(levels[0]).start, self.columns(levels[-1]).stop)
-            pairs = 2 ** (levels[-1] - 1)
-            height = len(x) // (2 * pairs * lanes)
-            shape = (pairs, 2, -1, lanes, rows if lanes == 2 else height)
-            left, right, source, target = (  # each (pairs, 2, lanes, runs, rows, columns)
-                part.reshape(*shape, part.shape[1]).swapaxes(2, 3)
-                for part in (self.left[:, band], self.right[:, band], x, y)
-            )
-            step = max(1, SLAB_ENTRIES * pairs // x.size)
-            slabs = [slice(start, start + step) for start in range(0, pairs, step)]
-            rank, s = left.shape[-1], x.shape[1]
-            if len(levels) == 1 and height * (rank + s) < 2 * rank * s:
-                for slab in slabs:  # blocks this narrow are cheaper multiplied out
-                    blocks = _runs(left[slab, :, ::-1]) @ adj(_runs(right[slab, ::-1]))
-                    target[slab] -= (blocks @ _runs(source[slab, ::-1])).reshape(target[slab].shape)
-                continue
-            weights = np.empty((pairs, 2, lanes, rank, s), y.dtype)
-            for slab in slabs:
-                # Writing to the sibling's place is all the exchange that the deepest level needs.
-                np.matmul(adj(_runs(right[slab])), _runs(source[slab]), out=weights[slab, ::-1])
-            for level in levels[:-1]:
-                columns = self.columns(level)
-                own = weights[:, :, :, columns.start - band.start : columns.stop - band.start]
-                own = own.reshape(2 ** (level - 1), 2, 2 * pairs >> level, *own.shape[2:])
+            return by_lane(self.left[:, band], nodes)[:, ::-1], by_lane(self.right[:, band], nodes)
+
+        far = self._far(depth, lanes, x.shape[1])
+        if far < depth:
+            near, nodes = range(far + 1, depth + 1), 2**far
+            (left, right), ranks = factors(near, nodes), self.ranks[far:depth]
+            source, target = by_lane(x, nodes), by_lane(y, nodes)
+            for slab in _slabs(nodes, x.size):
+                blocks = _multiplied_out(_runs(left[slab]), _runs(right[slab]), ranks)
+                target[slab] -= (blocks @ _runs(source[slab])).reshape(target[slab].shape)
+
+        for levels in self._bands(far, lanes, x.shape[1]):
+            nodes = 2 ** levels[-1]
+            left, right = factors(levels, nodes)
+            source, target = by_lane(x, nodes), by_lane(y, nodes)
+            weights = np.empty((nodes, lanes, left.shape[-1], x.shape[1]), y.dtype)
+            for slab in _slabs(nodes, x.size):
+                np.matmul(adj(_runs(right[slab])), _runs(source[slab]), out=weights[slab])
+            ends = np.cumsum([self.ranks[level - 1] for level in levels])
+            for level, own in zip(levels, np.split(weights, ends[:-1], axis=2), strict=True):
+                own = own.reshape(2 ** (level - 1), 2, nodes >> level, *own.shape[1:])
                 own[:, ::-1] = own.sum(axis=2, keepdims=True)
-            for slab in slabs:
-                update = _runs(left[slab, :, ::-1]) @ weights[slab]
-                target[slab] -= update.reshape(target[slab].shape)
+            for slab in _slabs(nodes, x.size):
+                target[slab] -= (_runs(left[slab]) @ weights[slab]).reshape(target[slab].shape)
+
+    def _far(self, depth: int, lanes: int, columns: int) -> int:
+        """The last level to apply as factors. Deeper blocks are cheaper multiplied out."""
+        overhead = min(columns, 24)  # the passes that factors take, counted as operations
+        while depth and (rank := self.ranks[depth - 1]):
+            if (len(self.left) >> depth) // lanes * (rank + columns) >= (
+                2 * rank + overhead
+            ) * columns:
+                break
+            depth -= 1
+        return depth
 
     def _bands(self, depth: int, lanes: int, columns: int) -> Iterator[range]:
         """Runs of levels to multiply at once, on the nodes of the run's deepest level.
@@ -130,9 +143,27 @@ class Factors:
             depth = top - 1
 
 
+def _slabs(nodes: int, entries: int) -> Iterator[slice]:
+    step = max(1, SLAB_ENTRIES * nodes // entries)
+    return (slice(start, start + step) for start in range(0, nodes, step))
+
+
 def _runs(x: Array) -> Array:
     """Join the runs of rows in each lane."""
-    return x.reshape(*x.shape[:3], -1, x.shape[-1])
+    return x.reshape(*x.shape[:2], x.shape[2] * x.shape[3], x.shape[4])
+
+
+def _multiplied_out(left: Array, right: Array, ranks: Sequence[int]) -> Array:
+    """The dense form of the levels below each node, from their factors side by side."""
+    *stack, height, _ = left.shape
+    blocks, first = np.zeros((*stack, height, height), left.dtype), 0
+    for level, rank in enumerate(ranks):
+        shape = 2**level, 2, height >> (level + 1)
+        U, V = (x[..., first : first + rank].reshape(*stack, *shape, rank) for x in (left, right))
+        pairs = blocks.reshape(*stack, *shape, *shape)[..., ::-1, :]
+        np.matmul(U, adj(V[..., ::-1, :, :]), out=np.einsum("...paipaj->...paij", pairs))
+        first += rank
+    return blocks
 
 
 def _exchange_by_group(weights: Array, level: int, sketch: BlockSketch) -> None:

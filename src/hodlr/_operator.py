@@ -19,9 +19,9 @@ NO_ADJOINT = (
 Product = Callable[[Array], Any]
 
 
-def chunks(rows: int, columns: int) -> Iterator[slice]:
-    """Cut columns into ranges of at most `CHUNK_ENTRIES` numbers."""
-    step = max(1, CHUNK_ENTRIES // rows)
+def chunks(rows: int, columns: int, widest: int = CHUNK_ENTRIES) -> Iterator[slice]:
+    """Cut columns into ranges of at most `widest` columns and `CHUNK_ENTRIES` numbers."""
+    step = max(1, min(widest, CHUNK_ENTRIES // rows))
     return (slice(start, min(start + step, columns)) for start in range(0, columns, step))
 
 
@@ -70,6 +70,8 @@ class Operator:
             raise ValueError(f"A must be {kind} and not empty, got shape {self.shape}")
         self.n = self.shape[0]
         self.dtype = working_dtype(getattr(A, "dtype", None))
+        # Wider blocks than this make no product faster, and fall out of the cache.
+        self.widest = 64 if scipy.sparse.issparse(A) else 512
         if not hasattr(A, "matvec"):
             A = aslinearoperator(A.tocsr() if scipy.sparse.issparse(A) else np.asarray(A))
         self._products = _product(A, adjoint=False), _product(A, adjoint=True)

@@ -57,7 +57,7 @@ class Residual:
         for g in range(sketch.groups) if only is None else [only]:
             # A slice saves a copy each way.
             nodes = slice(g, None, sketch.groups) if sketch.t == 1 else np.flatnonzero(group == g)
-            for columns in chunks(tree.size, blocks.shape[2]):
+            for columns in chunks(tree.size, blocks.shape[2], self.operator.widest):
                 X = np.zeros(blocks[:, :, columns].shape, blocks.dtype)
                 X[nodes] = blocks[nodes, :, columns]
                 Y = self.operator.apply_once(tree.unpad(X.reshape(tree.size, -1)), adjoint)

@@ -87,12 +87,16 @@ def gaussian(shape: tuple[int, ...], *, dtype: DTypeLike = float, rng: Seed = No
         batch = parts[start : start + _BATCH]
         half = -(-len(batch) // 2)
         bits = rng.integers(2**64, size=half, dtype=np.uint64).view(np.int32)
-        pair = (bits | 1).astype(np.float32).reshape(2, half)  # odd, so never zero
-        radius = np.sqrt(-2 * variance * np.log(np.abs(pair[0]) * (2.0**-31 - 2.0**-55)))
-        angle = pair[1] * (np.pi * 2.0**-31)
-        np.cos(angle, out=pair[0])
-        np.sin(angle, out=pair[1])
-        pair *= radius
+        bits |= 1  # odd, so never zero
+        pair = bits.astype(np.float32).reshape(2, half)
+        radius = np.abs(pair[0])
+        radius *= 2.0**-31 - 2.0**-55
+        np.log(radius, out=radius)
+        radius *= -2 * variance
+        pair[1] *= np.pi * 2.0**-31
+        np.cos(pair[1], out=pair[0])
+        np.sin(pair[1], out=pair[1])
+        pair *= np.sqrt(radius, out=radius)
         batch[:] = pair.ravel()[: len(batch)]
     return result
 
