@@ -49,8 +49,11 @@ def jobs(p: Parameters) -> Iterator[Job]:
             )
 
 
-def _twice(A: LinearOperator) -> tuple[LinearOperator, LinearOperator]:
-    """Two views of a symmetric A. The second answers the first's queries again, from memory."""
+def _twice(A: LinearOperator, adaptive: bool) -> tuple[LinearOperator, LinearOperator]:
+    """Two views of a symmetric A. The second answers the first's queries again, from memory.
+
+    If the queries to the adjoint are `adaptive`, both views compute those afresh.
+    """
     answers: deque[tuple[Array, Array]] = deque()
 
     def record(X: Array) -> Array:
@@ -63,15 +66,17 @@ def _twice(A: LinearOperator) -> tuple[LinearOperator, LinearOperator]:
             raise RuntimeError("the second run's queries differ from the first's")
         return Y
 
-    return operator(A.shape[0], record, record), operator(A.shape[0], replay, replay)
+    n = A.shape[0]
+    first, second = (operator(n, f, A.dot if adaptive else f) for f in (record, replay))
+    return first, second
 
 
 def run(n: int, k: int, beta: float, names: list[str], trials: int) -> Iterator[Row]:
-    """A trial has one seed with and without truncation. So Nystrom's products serve both."""
+    """A trial has one seed with and without truncation. So its random sketches serve both."""
     problem = poisson.problem(n)
     exact = {"optimum": problem.optimum(k), "norm": problem.norm()}
     for method, trial in product(names, range(trials)):
-        views = _twice(problem.operator) if method.startswith("GN") else [problem.operator] * 2
+        views = _twice(problem.operator, adaptive=method.startswith("RSVD"))
         for truncate, A in zip((True, False), views, strict=True):
             rng = rng_for("poisson", n, k, beta, method, trial)
             H, row = methods.peel(A, method, k, beta, rng, truncate)

@@ -14,7 +14,8 @@ import hodlr
 Array = NDArray[Any]
 Entries = Callable[[slice, slice], Array]
 
-PANEL = 256  # rows of a large block handled at a time
+PANEL = 32  # rows of a large block handled at a time, to stay in cache
+COPIED = 512  # scattered rows gathered at a time
 DENSE_SVD = 2048  # wider blocks go to ARPACK
 
 
@@ -37,7 +38,7 @@ def nodes(tree: hodlr.Tree, level: int) -> list[slice]:
     return [slice(int(a), int(b)) for a, b in zip([0, *ends[:-1]], ends, strict=True)]
 
 
-def _panels(rows: slice) -> Iterator[slice]:
+def panels(rows: slice) -> Iterator[slice]:
     return (slice(i, min(i + PANEL, rows.stop)) for i in range(rows.start, rows.stop, PANEL))
 
 
@@ -46,7 +47,7 @@ def _squared(x: Array) -> float:
 
 
 def frobenius_norm(entries: Entries, n: int) -> float:
-    return sum(_squared(entries(rows, slice(0, n))) for rows in _panels(slice(0, n))) ** 0.5
+    return sum(_squared(entries(rows, slice(0, n))) for rows in panels(slice(0, n))) ** 0.5
 
 
 def level_errors(entries: Entries, H: hodlr.HODLR) -> Array:
@@ -58,7 +59,7 @@ def level_errors(entries: Entries, H: hodlr.HODLR) -> Array:
         parts = nodes(tree, level)
         for j, node in enumerate(parts):
             columns = parts[j ^ 1]
-            for rows in _panels(node):
+            for rows in panels(node):
                 errors[level - 1] += _squared(
                     entries(rows, columns) - U[rows] @ V[columns].conj().T
                 )
@@ -73,7 +74,7 @@ def _spectrum(block: Array, count: int) -> Array:
     if min(block.shape) <= max(DENSE_SVD, 4 * count):
         return svdvals(block) ** 2
     _, values, Vh = svds(block, count, rng=0)
-    rest = (block[rows] - block[rows] @ Vh.conj().T @ Vh for rows in _panels(slice(0, len(block))))
+    rest = (block[rows] - block[rows] @ Vh.conj().T @ Vh for rows in panels(slice(0, len(block))))
     return np.append(np.sort(values)[::-1] ** 2, sum(map(_squared, rest)))
 
 
@@ -90,24 +91,27 @@ def level_optima(entries: Entries, n: int, ranks: Sequence[int], symmetric: bool
     return optima
 
 
+def _progressions(indices: Array) -> Iterator[slice | Array]:
+    """Cut increasing indices into few parts, as slices if they can be: those need no copy."""
+    run = np.argmax(np.diff(indices, append=-1) != 1) + 1
+    grid = indices.reshape(-1, run if len(indices) % run == 0 else 1)
+    for part in grid.T if len(grid) > grid.shape[1] else grid:
+        steps = np.unique(np.diff(part))
+        if len(steps) == 1:
+            yield slice(part[0], part[-1] + 1, steps[0])
+        else:
+            yield from np.array_split(part, -(-len(part) // COPIED))
+
+
 def dense_operator(A: Array, symmetric: bool = False) -> LinearOperator:
     """Exact products with a real matrix, which skip the zero rows that peeling's sketches have."""
     transposed = A if symmetric else A.T.copy()
 
     def product(rows_of: Array, X: Array) -> Array:
-        used = np.flatnonzero(X.any(axis=1))
-        if len(used) == len(A):
-            return (X.T @ rows_of).T
         Y = np.zeros(X.shape[::-1], np.result_type(A, X))
-        # Thin products are bound by memory and wide ones by arithmetic; each likes other tiles.
-        height, width = (16, len(A)) if X.shape[1] <= 8 else (1024, 512)
-        for start in range(0, len(used), height):
-            rows: Any = used[start : start + height]
-            x = X[rows].T
-            if rows[-1] - rows[0] == len(rows) - 1:
-                rows = slice(rows[0], rows[-1] + 1)  # which needs no copy
-            for first in range(0, len(A), width):
-                Y[:, first : first + width] += x @ rows_of[rows, first : first + width]
+        if len(used := np.flatnonzero(X.any(axis=1))):
+            for rows in _progressions(used):
+                Y += X[rows].T @ rows_of[rows]
         return Y.T
 
     return operator(len(A), lambda X: product(transposed, X), lambda X: product(A, X))

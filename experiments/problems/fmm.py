@@ -11,7 +11,8 @@ from scipy.sparse.linalg import LinearOperator
 from .base import Array, operator
 
 PRECISION = 1e-4  # gives products good to about 1e-8; a looser one saves nothing
-COLUMNS = 8  # in one call: each takes 60 MB at n = 16384, and more are no faster
+COLUMNS = 10  # in one call: each takes 60 MB at n = 16384, and more are no faster
+FEW = 4  # columns that are not worth cutting: a call costs as much again as its first column
 
 
 def _potentials(points: Array, charges: Array) -> Array:
@@ -43,7 +44,7 @@ def inverse_distances(points: Array) -> LinearOperator:
 
     def product(X: Array) -> Array:
         # The cuts suit two workers, and are the same for any number, so that results are too.
-        calls = min(X.shape[1], 2 * -(-X.shape[1] // (2 * COLUMNS)))
+        calls = 1 if X.shape[1] <= FEW else 2 * -(-X.shape[1] // (2 * COLUMNS))
         work = partial(_potentials, points), np.array_split(X.astype(float), calls, axis=1)
         if min(workers, calls) == 1:
             return np.hstack(list(map(*work))) / unit

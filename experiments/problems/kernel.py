@@ -17,6 +17,7 @@ from .base import (
     frobenius_norm,
     level_errors,
     level_optima,
+    panels,
 )
 
 
@@ -35,7 +36,10 @@ def entries(points: Array, rows: slice, columns: slice) -> Array:
 
 
 def matrix(n: int) -> Array:
-    return entries(helix(n), slice(0, n), slice(0, n))
+    points, A = helix(n), np.empty((n, n))
+    for rows in panels(slice(0, n)):
+        A[rows] = entries(points, rows, slice(0, n))
+    return A
 
 
 def optima(n: int, ranks: Sequence[int]) -> Array:

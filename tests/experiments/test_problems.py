@@ -36,6 +36,17 @@ def test_products_errors_and_optima_agree_with_dense_algebra(rng, name, rank):
     )
 
 
+@pytest.mark.parametrize(
+    "used",
+    [[], [5], range(64), range(1, 64, 2), range(32, 64), [0, 1, 4, 5, 8, 9], [0, 1, 2, 9, 20, 21]],
+)
+def test_dense_products_are_exact_whichever_rows_are_zero(rng, used):
+    A, X = random(rng, (64, 64)), np.zeros((64, 3))
+    X[list(used)] = random(rng, (len(used), 3))
+    assert np.allclose(base.dense_operator(A) @ X, A @ X)
+    assert np.allclose(base.dense_operator(A).T @ X, A.T @ X)
+
+
 @pytest.mark.parametrize("method", methods.PEELING)
 def test_the_hard_instances_errors_from_structure_lose_no_digits(rng, method):
     A = hard.matrix(128)
@@ -54,7 +65,7 @@ def test_the_kernels_optimum_by_arpack_and_its_blockwise_error(rng, monkeypatch)
     assert kernel.problem(200).error(hodlr.best_approximation(A, 5)) == pytest.approx(expected[1])
 
 
-@pytest.mark.parametrize("columns", [1, 3, 19])
+@pytest.mark.parametrize("columns", [1, 3, 7, 21])
 def test_fmm3d_gives_the_kernels_products(rng, columns):
     pytest.importorskip("fmm3dpy")
     X = random(rng, (400, columns))
