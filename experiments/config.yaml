@@ -38,10 +38,13 @@ experiments:
       ranks: [1, 5, 10, 15, 20, 25]
       betas: [0.3, 0.5, 0.75]
       fmm_check: {ranks: [1, 5], beta: 0.5}
+      # GN1's error varies too much here for one trial to be compared with the paper's figure.
+      repeated: [{rank: 5, beta: 0.75, trials: 6}]
     quick:
       n: 256
       ranks: [1, 20]
       fmm_check: {ranks: [1], beta: 0.5}
+      repeated: [{rank: 1, beta: 0.75, trials: 2}]
   hard:
     group: reproduce
     mem_mb: 400
@@ -90,6 +93,11 @@ experiments:
     minutes: 3
     parameters: {sizes: [256, 1024, 4096, 16384], beta: 0.25, trials: 20}
     quick: {sizes: [256, 1024], trials: 10}
+  buckets:
+    mem_mb: 300
+    minutes: 3
+    parameters: {n: 1024, rank: 10, beta: 0.5, trials: 400, oracle_trials: 100}
+    quick: {n: 256, rank: 2, trials: 20, oracle_trials: 4}
   wishart:
     mem_mb: 700
     minutes: 3
@@ -210,7 +218,7 @@ experiments:
     minutes: 10
     parameters:
       n: 16384
-      repeats: 4
+      repeats: 8
       cases:
         - {rank: 1, s_right: 6, t_right: 1, s_left: 44, target: 1.45}
         - {rank: 8, s_right: 16, t_right: 1, s_left: 32, target: 1.4}

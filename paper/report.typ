@@ -119,7 +119,7 @@ We solve the kernel system of order #setting("application", "n"), shifted by #se
 
 #let placed = (
   "diagrams", "parameters", "poisson", "helix", "kernel", "worked_example", "hard", "theorems",
-  "levels", "wishart", "exponent", "comparison", "ablation", "tolerance", "large_fit", "application",
+  "levels", "buckets", "wishart", "exponent", "comparison", "ablation", "tolerance", "large_fit", "application",
 )
 #let others = experiments.keys().filter(name => name not in placed)
 #if others.len() > 0 {
@@ -129,13 +129,19 @@ We solve the kernel system of order #setting("application", "n"), shifted by #se
 
 = Claims <claims>
 
-Numbers in brackets are 95% confidence intervals. The paper states its conclusions from figures in words; the thresholds that stand for them are ours. A failing claim fails the workflow; `docs/workflow.md` discusses those that are known to.
+Numbers in brackets are 95% confidence intervals. The paper states its conclusions from figures in words; the thresholds that stand for them are ours. A failing claim fails the workflow.
 
 #ruled(
   csv(folder + "claims.csv").map(row => row.slice(1)),
   columns: (auto, 2fr, 1.4fr, 1.4fr, 0.95fr),
   size: 7.5pt,
 )
+
+== The setting furthest from the authors' errors
+
+On the Poisson problem, GN2 with $k$ = #setting("buckets", "rank") and $beta$ = #setting("buckets", "beta") is the setting furthest from the errors measured with the authors' code. Its error is a mixture. The second level has two pairs of blocks that may share a bucket, and each pair that does raises the error by about as much as all else varies it. A small sample that is rich or poor in such pairs has both a shifted mean and too small a spread, so a test that takes the spread from the samples overstates the distance. The table measures this with many more trials, and with the per-block transcription of the pseudocode that the tests use.
+
+#outputs("buckets")
 
 = Errata
 

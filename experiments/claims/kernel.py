@@ -17,7 +17,8 @@ READINGS = {
 
 def claims(rows: pd.DataFrame) -> Iterator[Claim]:
     rows["relative"] = rows.error / rows.norm
-    sweep = rows[rows.method != "optimum"].drop_duplicates(["k", "beta", "method"])
+    trials = rows[rows.method != "optimum"].drop_duplicates(["k", "beta", "method", "trial"])
+    sweep = trials[trials.trial == 0]
     best = sweep.relative[sweep.method == "RSVD1"].min()
     yield Claim(
         "kernel-rsvd",
@@ -47,4 +48,6 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         abs(rows.norm.iloc[0] / 2.5e4 - 1) < 0.1 if rows.n.iloc[0] == 16384 else None,
         "as corrected by erratum 4" if rows.n.iloc[0] == 16384 else "",
     )
-    yield reading_claim("kernel-readings", FIGURE, sweep, "relative", READINGS, 2)
+    # One value for each point, so that a repeated point gets no allowance for sampling error.
+    means = trials.groupby(["n", "k", "beta", "method"], as_index=False).relative.mean()
+    yield reading_claim("kernel-readings", FIGURE, means, "relative", READINGS, 2)

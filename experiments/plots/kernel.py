@@ -12,9 +12,8 @@ AGREEMENT = 1e-4  # FMM3D's products are good to about 1e-8, and peeling amplifi
 
 def both_products(rows: pd.DataFrame) -> pd.DataFrame:
     """The trials that ran with both kinds of product. Raises if any pair disagrees."""
-    errors = rows.dropna(subset="product").pivot(
-        index=["k", "beta", "method"], columns="product", values="error"
-    )
+    first = rows[rows.trial == 0].dropna(subset="product")
+    errors = first.pivot(index=["k", "beta", "method"], columns="product", values="error")
     pairs = errors.reindex(columns=["exact", "fmm3d"]).dropna().reset_index()
     pairs["relative difference"] = (pairs.fmm3d / pairs.exact - 1).abs()
     if not np.all(pairs["relative difference"] <= AGREEMENT):
@@ -25,11 +24,11 @@ def both_products(rows: pd.DataFrame) -> pd.DataFrame:
 @figure
 def kernel_error(rows: pd.DataFrame) -> Figure:
     """Error on the kernel matrix, divided by its norm (the paper's fig:distances_oversample), from
-    one trial at each point. Circles mark runs whose products went through FMM3D; where there are
-    exact products too, the lines use those, with the same seeds. GN1 with no
+    the first trial at each point. Circles mark runs whose products went through FMM3D; where
+    there are exact products too, the lines use those, with the same seeds. GN1 with no
     oversampling at all is off the scale."""
     both_products(rows)
-    rows["relative"] = rows.error / rows.norm
+    rows = rows[rows.trial == 0].assign(relative=rows.error / rows.norm)
     best, fmm = rows[rows.method == "optimum"], rows[rows["product"] == "fmm3d"]
     sweep = rows[rows["product"] == "exact"] if (rows["product"] == "exact").any() else fmm
     fig, (ax,) = style.panels(height=3.2)
