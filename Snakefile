@@ -34,6 +34,13 @@ EVERYTHING += [REPORT, *REPORT_COPY, f"{RESULTS}/verdict.txt"]
 ON_A_MATRIX = plan.targets("matrix") + [f"{RESULTS}/best.npz"]
 
 
+onstart:
+    # Snakemake's limit on submissions starts one more polling timer for every job that ends, and
+    # in a long run they take much of a core. Local jobs need no such limit.
+    if workflow.local_exec:
+        workflow.scheduler.job_rate_limiter = None
+
+
 rule all:
     input:
         ON_A_MATRIX if plan.matrix else EVERYTHING,
