@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-import scipy.fft
+from scipy.fft import fft, ifft, irfft, rfft
 from scipy.sparse.linalg import LinearOperator
 
 from .base import Array, Problem, dense_problem, operator
@@ -22,17 +22,18 @@ def solver(n: int) -> LinearOperator:
     squares = (2 * np.pi * np.fft.fftfreq(side, 1 / side)) ** 2
     laplacian = -(squares[:, None] + squares[: side // 2 + 1])
     laplacian[0, 0] = 1
-    multiplier, step = (1 / laplacian)[:, :, None], max(4, BATCH_ENTRIES // n)
+    multiplier, step = 1 / (n * laplacian[:, :, None]), max(4, BATCH_ENTRIES // n)
 
     def solve(X: Array) -> Array:
         Y = np.zeros(X.shape)
         if X[:, 0].any() or X.any():  # the sketch of an empty bucket is zero
-            grids, solutions = X.reshape(side, side, -1), Y.reshape(side, side, -1)
+            grids, solutions = (Z.reshape(side, side, -1) for Z in (np.asarray(X, float), Y))
             for start in range(0, X.shape[1], step):
                 batch = np.s_[:, :, start : start + step]
-                modes = scipy.fft.rfft2(grids[batch], axes=(0, 1))
-                modes *= multiplier
-                solutions[batch] = scipy.fft.irfft2(modes, (side, side), (0, 1), overwrite_x=True)
+                modes = fft(rfft(grids[batch], axis=1), axis=0, overwrite_x=True)
+                modes.view(float)[:] *= multiplier  # which also holds the transform's 1/n
+                modes = ifft(modes, axis=0, norm="forward", overwrite_x=True)
+                solutions[batch] = irfft(modes, side, axis=1, norm="forward")
         return Y
 
     return operator(n, solve, solve)

@@ -93,13 +93,23 @@ class HODLR(LinearOperator):
         """The dense matrix. Raises `MemoryError`, before allocating, if it cannot fit."""
         tree = self.tree
         require_memory(f"a dense matrix of order {tree.n}", 2 * tree.size**2, self.dtype)
-        dense = self.leaves.copy()
-        for level in range(tree.levels, 0, -1):
+        dense = np.empty((tree.size, tree.size), self.dtype)
+
+        def diagonal_blocks(level: int) -> Array:
+            nodes, rows = 2**level, tree.size >> level
+            return np.einsum("pipj->pij", dense.reshape(nodes, rows, nodes, rows))
+
+        diagonal_blocks(tree.levels)[:] = self.leaves
+        for level in range(1, tree.levels + 1):
             U, V = self._factors.level(level)
-            upper = U[::2] @ adj(V[1::2])
-            lower = adj(upper) if self.hermitian else U[1::2] @ adj(V[::2])
-            dense = np.block([[dense[::2], upper], [lower, dense[1::2]]])
-        return tree.unpad(tree.unpad(dense[0].T).T)
+            parents, half = diagonal_blocks(level - 1), tree.size >> level
+            upper, lower = parents[:, :half, half:], parents[:, half:, :half]
+            np.matmul(U[::2], adj(V[1::2]), out=upper)
+            if self.hermitian:
+                lower[:] = adj(upper)
+            else:
+                np.matmul(U[1::2], adj(V[::2]), out=lower)
+        return tree.unpad(tree.unpad(dense.T).T)
 
     def add_diagonal(self, d: ArrayLike) -> "HODLR":
         """``H + diag(d)`` for a scalar or a vector, as a new matrix. It takes no products."""
