@@ -45,3 +45,13 @@ def kernel_error(rows: pd.DataFrame) -> Figure:
 def kernel_fmm_check(rows: pd.DataFrame) -> pd.DataFrame:
     """The error of the same trial with exact products and through FMM3D."""
     return both_products(rows)
+
+
+@table
+def kernel_repeats(rows: pd.DataFrame) -> pd.DataFrame:
+    """The spread of the error, divided by the norm, at the points that were run more than once. The
+    paper's figure shows a single draw from such a spread."""
+    trials = rows.dropna(subset="product").drop_duplicates(["k", "beta", "method", "trial"])
+    errors = trials.assign(error=trials.error / trials.norm).groupby(["k", "beta", "method"]).error
+    spread = errors.agg(trials="size", least="min", median="median", mean="mean", greatest="max")
+    return spread[spread.trials > 1].reset_index()
