@@ -139,7 +139,7 @@ Numbers in brackets are 95% confidence intervals. The paper states its conclusio
 
 == The setting furthest from the authors' errors
 
-On the Poisson problem, GN2 with $k$ = #setting("buckets", "rank") and $beta$ = #setting("buckets", "beta") is the setting furthest from the errors measured with the authors' code. Its error is a mixture. The second level has two pairs of blocks that may share a bucket, and each pair that does raises the error by about as much as all else varies it. A small sample that is rich or poor in such pairs has both a shifted mean and too small a spread, so a test that takes the spread from the samples overstates the distance. The table measures this with many more trials, and with the per-block transcription of the pseudocode that the tests use.
+On the Poisson problem, GN2 with $k$ = #setting("buckets", "rank") and $beta$ = #setting("buckets", "beta") is the setting furthest from the errors measured with the authors' code. Its error is a mixture. The second level has two pairs of blocks that may share a bucket, and each pair that does raises the error by about as much as all else varies it. A small sample that is rich or poor in such pairs has both a shifted mean and too small a spread, so a test that takes the spread from the samples overstates the distance. The table measures this with many more trials, and with the per-block transcription of the pseudocode that the tests use. Only more trials of the authors' code could confirm that their sample is such a one.
 
 #outputs("buckets")
 
