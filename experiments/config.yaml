@@ -228,7 +228,7 @@ experiments:
     quick: {n: 512, repeats: 1, fit: {n: 256, rank: 4, budget: 160}}
   scaling:
     group: benchmarks
-    mem_mb: 7000
+    mem_mb: 8000
     minutes: 15
     parameters:
       rank: 8

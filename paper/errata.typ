@@ -12,7 +12,7 @@ Where the paper's text and its figures disagree, this project follows the figure
 
 + *The hard instance.* Its formula counts columns from 0 and rows from 1. Counting both from 0, the first column is $1$ in the even rows, the second is $10^8$ in the rows $2^l - 1$, and the optimal error is $sqrt(n \/ 2 - 1)$. On that matrix our errors differ from those of the authors' code by this many standard errors: #measured("hard-reference").
 
-+ *The worked example.* The squared error $8 norm(X)^2$ needs $s_R >= 3k$, the rank of the top blocks, and not just $s_R >= k$. With $s_R >= 3k$ we measure #measured("example-peeled"); below that, #measured("example-narrow").
++ *The worked example.* The squared error $8 norm(X)^2$ needs $s_R >= 3k$, the rank of the top blocks, and not just $s_R >= k$. With $s_R >= 3k$ we measure #measured("example-peeled")\; below that, #measured("example-narrow").
 
 + *RSVD peeling's left sketch.* Its width $s_L$ is never defined. It is the width of the bases, $min(s_R, "block size")$, and the leaf size for the diagonal. Its buckets are drawn afresh, and there are $t_L$ of them. The appendix compares RSVD1 and RSVD2, read so, with the authors' errors.
 
