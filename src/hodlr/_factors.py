@@ -121,9 +121,8 @@ class Factors:
         """The last level to apply as factors. Deeper blocks are cheaper multiplied out."""
         overhead = min(columns, 24)  # the passes that factors take, counted as operations
         while depth and (rank := self.ranks[depth - 1]):
-            if (len(self.left) >> depth) // lanes * (rank + columns) >= (
-                2 * rank + overhead
-            ) * columns:
+            height = (len(self.left) >> depth) // lanes
+            if height * (rank + columns) >= (2 * rank + overhead) * columns:
                 break
             depth -= 1
         return depth
