@@ -27,11 +27,11 @@ def solver(n: int) -> LinearOperator:
     def solve(X: Array) -> Array:
         Y = np.zeros(X.shape)
         if X[:, 0].any() or X.any():  # the sketch of an empty bucket is zero
-            grids, solutions = (Z.reshape(side, side, -1) for Z in (np.asarray(X, float), Y))
+            grids, solutions = X.reshape(side, side, -1), Y.reshape(side, side, -1)
             for start in range(0, X.shape[1], step):
                 batch = np.s_[:, :, start : start + step]
                 modes = fft(rfft(grids[batch], axis=1), axis=0, overwrite_x=True)
-                modes.view(float)[:] *= multiplier  # which also holds the transform's 1/n
+                modes.view(modes.real.dtype)[:] *= multiplier  # which also holds the FFT's 1/n
                 modes = ifft(modes, axis=0, norm="forward", overwrite_x=True)
                 solutions[batch] = irfft(modes, side, axis=1, norm="forward")
         return Y
