@@ -8,7 +8,8 @@ from snakemake.exceptions import WorkflowError
 
 sys.path[:0] = [workflow.basedir, f"{workflow.basedir}/src"]
 
-from experiments.workflow.plan import Plan, captions, code, command, companion, copies, folder
+from experiments.workflow.imports import module_of
+from experiments.workflow.plan import Plan, captions, code, command, copies, folder
 from experiments.workflow.schema import ConfigError
 
 
@@ -118,7 +119,7 @@ for e in plan.experiments:
             output:
                 [report(f, rst, e.group, e.name) if rst else f for f, rst in captions(e.files)],
             params:
-                module=companion("plots", e.name),
+                module=module_of(e.name, "plots"),
                 folder=folder,
             log:
                 f"{RESULTS}/logs/{e.name}_plots.log",
@@ -139,7 +140,7 @@ rule claims:
     output:
         [report(f, rst, "summary") if rst else f for f, rst in captions(plan.tables("claims"))],
     params:
-        experiments=lambda _: [f"{companion('claims', e.name)}={e.trials}" for e in PAPER],
+        experiments=lambda _: [f"{module_of(e.name, 'claims')}={e.trials}" for e in PAPER],
         folder=folder,
     log:
         f"{RESULTS}/logs/claims.log",

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 import hodlr
-from tests import oracle
+from experiments import oracle
 
 
 def random(rng, shape, dtype=float):

@@ -1,1 +1,1 @@
-"""The figures and tables of each experiment, in a module of the same name."""
+"""The look that all figures share."""

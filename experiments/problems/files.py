@@ -14,7 +14,7 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
-from hodlr._checks import working_dtype
+from hodlr._core.checks import working_dtype
 
 NUMBER = rb"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf(?:inity)?)"
 FIELDS = {b"pattern": [], b"complex": [NUMBER, NUMBER], b"integer": [rb"[-+]?\d+"]}

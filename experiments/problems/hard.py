@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse
 
 import hodlr
-from hodlr._blocks import siblings
+from hodlr._core.blocks import siblings
 
 from .base import Array, Problem
 

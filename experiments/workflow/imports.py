@@ -7,12 +7,24 @@ from importlib.util import resolve_name
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
+SECTIONS = ("replication", "theory", "extension", "benchmarks")
 
 
 def find(module: str) -> Path | None:
     """The module's file, if it belongs to this project."""
     stem = Path(ROOT, "src" if module.split(".")[0] == "hodlr" else "", *module.split("."))
     return next((p for p in (stem / "__init__.py", stem.with_suffix(".py")) if p.is_file()), None)
+
+
+def module_of(name: str, part: str = "trials") -> str:
+    """The module with an experiment's "trials", "plots" or "claims".
+
+    An experiment is a folder of those three in one of the sections, or one module that may have
+    namesakes in the packages `plots` and `claims`. The trials stand in for a part that is missing.
+    """
+    homes = [f"experiments.{section}.{name}.{part}" for section in SECTIONS]
+    homes.append(f"experiments.{name}" if part == "trials" else f"experiments.{part}.{name}")
+    return next(filter(find, homes), None) or (homes[-1] if part == "trials" else module_of(name))
 
 
 @cache

@@ -4,7 +4,7 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from ..own_matrix import build
+from ..extension.own_matrix.trials import build
 from ..problems.files import read_matrix
 from .tables import read_rows
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from ..api import Job, record
 from ..outputs import Output, outputs_of
-from .imports import ROOT, find, sources
+from .imports import ROOT, find, module_of, sources
 from .schema import CONFIG, ConfigError, validate
 
 DEFAULT_MEM_MB, DEFAULT_MINUTES = 1000, 10
@@ -32,12 +32,6 @@ RESERVED = (
     "typeset",
 )
 DATA = sorted(str(path.relative_to(ROOT)) for path in (ROOT / "experiments/data").glob("*"))
-
-
-def companion(kind: str, name: str) -> str:
-    """The module with an experiment's "plots" or "claims": one of that package, or its own."""
-    module = f"experiments.{kind}.{name}"
-    return module if find(module) else f"experiments.{name}"
 
 
 @dataclass(frozen=True)
@@ -145,9 +139,9 @@ class Plan:
 
     def _experiment(self, name: str, entry: dict[str, Any]) -> Experiment:
         place = f"config.experiments.{name}"
-        if name in RESERVED or not name.isidentifier() or not find(f"experiments.{name}"):
+        if name in RESERVED or not name.isidentifier() or not find(module_of(name)):
             raise ConfigError(f"{place}: the name is reserved, or experiments/{name}.py is missing")
-        module = import_module(f"experiments.{name}")
+        module = import_module(module_of(name))
         if missing := [part for part in ("PARAMETERS", "jobs", "run") if not hasattr(module, part)]:
             raise ConfigError(f"{place}: experiments/{name}.py does not define {missing[0]}")
         full = entry.get("parameters", {})
@@ -175,7 +169,7 @@ class Plan:
             group,
             parameters,
             by_name,
-            outputs_of(import_module(companion("plots", name))),
+            outputs_of(import_module(module_of(name, "plots"))),
             entry.get("mem_mb", DEFAULT_MEM_MB),
             entry.get("minutes", DEFAULT_MINUTES),
             self.results,
@@ -220,7 +214,7 @@ class Plan:
 
 def code(program: str, kind: str = "", names: tuple[str, ...] = ()) -> list[str]:
     """The files that a rule's program depends on, with those of the experiments it works for."""
-    modules = [companion(kind, name) if kind else f"experiments.{name}" for name in names]
+    modules = [module_of(name, kind or "trials") for name in names]
     return sources(f"experiments.workflow.{program}", *modules) + (DATA if kind else [])
 
 

@@ -16,6 +16,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from ..api import Row
 from .files import write_rows, write_text
+from .imports import module_of
 
 PACKAGES = ("numpy", "scipy", "fmm3dpy", "george", "snakemake")
 
@@ -58,7 +59,7 @@ def peak_bytes(who: int = resource.RUSAGE_SELF) -> int:
 
 def main(experiment: str, settings: str, threads: str, rows_file: str, record_file: str) -> None:
     start, os.environ["HODLR_JOB_THREADS"] = time.perf_counter(), threads
-    module = import_module(f"experiments.{experiment}")
+    module = import_module(module_of(experiment))
     # One BLAS thread always: the order of its sums, and so each result, must not vary.
     with threadpool_limits(1):
         rows = list(module.run(**json.loads(settings)))

@@ -5,15 +5,16 @@ An independent implementation of Chen, Duman Keles, Halikias, Musco, Musco and P
 `approximate` is this project's extension; the two peeling functions are the paper's.
 """
 
+import sys as _sys
+
 from . import bounds, lowrank, sketches
-from ._approximate import AccuracyWarning, approximate
-from ._compress import best_approximation
-from ._estimate import estimate_error
+from ._approximate import AccuracyWarning, Progress, approximate
+from ._core.estimate import estimate_error
+from ._core.tree import Tree
 from ._matrix import HODLR, load
+from ._matrix.compress import best_approximation
+from ._matrix.report import Report
 from ._peeling import nystrom_peel, rsvd_peel
-from ._progress import Progress
-from ._report import Report
-from ._tree import Tree
 
 __version__ = "0.1.0"
 
@@ -33,3 +34,7 @@ __all__ = [
     "rsvd_peel",
     "sketches",
 ]
+
+# Pickles from release 0.1.0 look public names up in modules of these names.
+for _module in ("_compress", "_estimate", "_progress", "_report", "_tree"):
+    _sys.modules[f"{__name__}.{_module}"] = _sys.modules[__name__]

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import count, finite_array
-from ._tree import Tree
+from ._core.checks import count, finite_array
+from ._core.tree import Tree
 
 __all__ = [
     "Products",

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ._blocks import adj, regress, truncated
-from ._checks import Array, Seed, count, require_memory
-from ._operator import Operator
+from ._core.blocks import adj, regress, truncated
+from ._core.checks import Array, Seed, count, require_memory
+from ._core.operator import Operator
 from .sketches import gaussian
 
 __all__ = ["generalized_nystrom", "rsvd"]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from ._checks import Array, Seed, count, require_memory, working_dtype
+from ._core.checks import Array, Seed, count, require_memory, working_dtype
 
 __all__ = [
     "BlockSketch",

@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 import hodlr
-from experiments import methods
+from experiments import methods, oracle
 from experiments.problems import base, catalog, fmm, hard, kernel, poisson
-from tests import oracle
 from tests.helpers import random, relative
 
 

@@ -6,8 +6,9 @@ A row passes within 4 combined standard errors of the mean log error.
 import pandas as pd
 import pytest
 
-from experiments import methods, reference
+from experiments import methods
 from experiments.problems import hard, poisson
+from experiments.replication import reference
 
 
 def trials(problem, k, betas, count, rng, truncate=True):

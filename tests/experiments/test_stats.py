@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import binom
 
 from experiments import stats
-from experiments.plots.kernel import both_products
+from experiments.replication.kernel.plots import both_products
 
 
 def test_intervals_cover_the_truth(rng):

@@ -3,10 +3,13 @@
 import pandas as pd
 import pytest
 
-from experiments import buckets, kernel, methods, poisson
+from experiments import methods
 from experiments.api import rng_for
-from experiments.claims.kernel import claims
 from experiments.problems.poisson import problem
+from experiments.replication.kernel import trials as kernel
+from experiments.replication.kernel.claims import claims
+from experiments.replication.poisson import trials as poisson
+from experiments.theory.buckets import trials as buckets
 
 
 @pytest.mark.parametrize("method", methods.PEELING)

@@ -5,8 +5,8 @@ A bound on a mean passes only if the mean plus 4 standard errors is below it.
 
 import pytest
 
-from experiments.checks import guarantees
 from experiments.problems import catalog
+from experiments.theory.checks import guarantees
 
 PROBLEMS = ["poisson", "kernel", "hard", "noisy"]
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from experiments.checks import low_rank
+from experiments.theory.checks import low_rank
 
 SPECTRA = st.lists(st.just(0.0) | st.floats(1e-6, 1), min_size=1, max_size=6)
 SIZES = st.just(0.0) | st.floats(1e-8, 10)

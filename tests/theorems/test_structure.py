@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from experiments import worked_example
-from experiments.checks import lower_bounds, structure
+from experiments.replication.worked_example import trials as worked_example
+from experiments.theory.checks import lower_bounds, structure
 
 
 @pytest.mark.parametrize(

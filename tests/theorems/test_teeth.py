@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import hodlr
-from experiments.checks import guarantees, low_rank, structure
 from experiments.problems import catalog
+from experiments.theory.checks import guarantees, low_rank, structure
 from hodlr import bounds, sketches
-from hodlr._factors import Factors
+from hodlr._core.factors import Factors
 
 
 def test_rsvd1_fails_the_main_bound_on_the_hard_instance(rng):

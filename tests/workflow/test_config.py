@@ -66,7 +66,7 @@ def test_the_whole_kernel_sweep_can_go_through_fmm3d():
 def test_trials_depend_on_what_they_import_and_on_no_plot():
     files = code("run_job", names=("hard",))
     assert {
-        "src/hodlr/_blocks.py",
+        "src/hodlr/_core/blocks.py",
         "experiments/problems/hard.py",
         "experiments/methods.py",
     } <= set(files)

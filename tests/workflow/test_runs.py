@@ -23,7 +23,7 @@ ROOT = Path(__file__).parents[2]
 def project(tmp_path):
     for folder in ("src", "experiments", "profiles", "paper"):
         shutil.copytree(ROOT / folder, tmp_path / "a project" / folder)
-    for file in ("Snakefile", "environment.yml", "tests/oracle.py"):
+    for file in ("Snakefile", "environment.yml"):
         (tmp_path / "a project" / file).parent.mkdir(exist_ok=True)
         shutil.copy(ROOT / file, tmp_path / "a project" / file)
     return tmp_path / "a project"
@@ -59,13 +59,13 @@ def test_exactly_what_is_stale_runs_again(project):
     assert "GN1" in (project / "figures/method_parameters.md").read_text()
     assert snakemake(project, "reproduce")[0] == set()
 
-    append(project / "experiments/plots/parameters.py", "# restyled\n")
+    append(project / "experiments/replication/parameters/plots.py", "# restyled\n")
     assert snakemake(project, "reproduce", "-n")[0] == {
         "parameters_plots",
         "parameters_publish",
         "reproduce",
     }
-    append(project / "src/hodlr/_blocks.py", "# edited\n")
+    append(project / "src/hodlr/_core/blocks.py", "# edited\n")
     assert "parameters_trials" in snakemake(project, "reproduce", "-n")[0]
 
 
@@ -82,7 +82,7 @@ def test_the_documented_experiment_runs(project):
 
 def test_a_failing_claim_is_written_down_and_then_fails_the_run(project):
     keep_only(project, "worked_example")
-    claims = project / "experiments/claims/worked_example.py"
+    claims = project / "experiments/replication/worked_example/claims.py"
     claims.write_text(claims.read_text().replace("rows.optimum, 4,", "rows.optimum, 5,"))
     _, output = snakemake(project, "--config", "scale=quick", succeeds=False)
     verdicts = pd.read_csv(project / "results/quick/figures/claims.csv", index_col="key").verdict

@@ -1,0 +1,1 @@
+"""Timings, which `snakemake benchmarks` runs alone."""

@@ -1,0 +1,75 @@
+"""Benchmark: `nystrom_peel` beside the per-block oracle, and the time of `approximate`."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+import hodlr
+from experiments import oracle
+from experiments.api import (
+    COUNT,
+    POSITIVE,
+    POWER_OF_TWO,
+    Job,
+    Parameters,
+    Row,
+    list_of,
+    record,
+    rng_for,
+)
+from experiments.benchmarks.timing import fastest, outside_products, timed
+from experiments.problems import kernel
+
+PARAMETERS = {
+    "n": POWER_OF_TWO,
+    "repeats": COUNT,
+    "cases": list_of(
+        record(rank=COUNT, s_right=COUNT, t_right=COUNT, s_left=COUNT, target=POSITIVE)
+    ),
+    "fit": record(n=POWER_OF_TWO, rank=COUNT, budget=COUNT),
+}
+UNIT = 2000  # times are in units of one product of two matrices of this order
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    yield Job("all", {key: p[key] for key in PARAMETERS})
+
+
+def run(n: int, repeats: int, cases: list[dict[str, Any]], fit: dict[str, int]) -> Iterator[Row]:
+    """The unit is timed again in each repeat, so that a busy machine slows both alike."""
+    rng, offsets = rng_for("speed"), (-1, 0, 1, 2)
+    diagonals = [rng.standard_normal(n - abs(offset)) for offset in offsets]
+    A, square = (
+        scipy.sparse.diags_array(diagonals, offsets=offsets).tocsr(),
+        rng.random((UNIT, UNIT)),
+    )
+    unit = partial(fastest, partial(np.matmul, square, square), 1)
+    for case in cases:
+        sizes = {key: value for key, value in case.items() if key != "target"}
+        runs: dict[str, Any] = {
+            "library": partial(hodlr.nystrom_peel, A, **sizes, rng=rng),
+            "oracle": partial(oracle.peel, A, **sizes, sketches=oracle.Random(rng)),
+        }
+        for code, work in runs.items():
+            for repeat in range(repeats if code == "library" else 1):
+                yield {
+                    "code": code,
+                    "n": n,
+                    **case,
+                    "repeat": repeat,
+                    "unit": unit(),
+                    "seconds": timed(work)[0],
+                }
+    K = kernel.matrix(fit["n"])
+    for repeat in range(repeats):
+        work = partial(hodlr.approximate, rank=fit["rank"], budget=fit["budget"], rng=rng)
+        yield {
+            "code": "fit",
+            **fit,
+            "repeat": repeat,
+            "unit": unit(),
+            "seconds": outside_products(work, K)[0],
+        }

@@ -1,1 +1,0 @@
-"""The claims that each experiment tests, in a module of the same name."""

@@ -1,0 +1,1 @@
+"""Experiments on `hodlr.approximate`, which is this project's extension."""

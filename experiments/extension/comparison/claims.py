@@ -1,0 +1,26 @@
+"""This project's targets for `approximate`."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from experiments.methods import HERMITIAN_FIT
+from experiments.outputs import Claim
+
+from .plots import scored
+
+
+def claims(rows: pd.DataFrame) -> Iterator[Claim]:
+    targeted = scored(rows).dropna(subset="target")
+    for (name, method, budget), group in targeted.groupby(
+        ["problem", "method", "effort"], sort=False
+    ):
+        hermitian, score, target = method == HERMITIAN_FIT, group.score, group.target.iloc[0]
+        yield Claim(
+            f"fit-{name}{'-hermitian' * hermitian}-{budget}",
+            "extension",
+            f"approximate on the {name} problem with {budget} products{', Hermitian' * hermitian}",
+            f"median error at most {target:g}",
+            f"{score.median():.2g}; range {score.min():.2g} to {score.max():.2g}",
+            score.median() <= target and group.products.max() <= budget,
+        )

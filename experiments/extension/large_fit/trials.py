@@ -1,0 +1,26 @@
+"""One run of `approximate` at the size of the paper's kernel figure, through FMM3D."""
+
+from collections.abc import Iterator
+
+from experiments import methods
+from experiments.api import COUNT, POWER_OF_TWO, Job, Parameters, Row, rng_for
+from experiments.extension.comparison.trials import check_budgets
+from experiments.problems import kernel
+
+PARAMETERS = {"n": POWER_OF_TWO, "rank": COUNT, "budget": COUNT}
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    check_budgets(p["n"], p["rank"], [p["budget"]], methods.HERMITIAN_FIT)
+    yield Job("fmm3d", {key: p[key] for key in PARAMETERS}, threads=2)
+
+
+def run(n: int, rank: int, budget: int) -> Iterator[Row]:
+    problem, rng = kernel.problem(n, "fmm3d"), rng_for("large fit", n, rank, budget)
+    H, row = methods.fit(problem.operator, methods.HERMITIAN_FIT, rank, rng, budget=budget)
+    yield {
+        **row,
+        "error": problem.error(H),
+        "optimum": problem.optimum(rank),
+        "norm": problem.norm(),
+    }

@@ -1,0 +1,93 @@
+"""fig:peeling, fig:peeling_err and fig:peeling_err_perf, from the package's tree and sketches."""
+
+from itertools import product
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, Rectangle
+
+from experiments.outputs import figure
+from experiments.plots import style
+
+WANTED, NOISE, USED = style.COLOURS[0], style.COLOURS[1], style.COLOURS[2]
+UNKNOWN, PEELED, IDLE = "0.45", "0.93", "#BFE6DB"
+ROW, COLUMN = 5, 4  # counted from 0; the paper follows block (6, 5)
+
+
+def _box(ax: Axes, x: float, y: float, width: float, height: float, colour: str) -> None:
+    ax.add_patch(Rectangle((x, y), width, height, facecolor=colour, edgecolor="0.25", lw=0.4))
+
+
+def _panel(ax: Axes, nodes: pd.DataFrame, right: bool, one_block: bool) -> None:
+    """The residual matrix, with the sketch laid along the side that it multiplies."""
+    start, size, group = nodes.start.values, (nodes.stop - nodes.start).values, nodes.group.values
+    n, t = nodes.stop.max(), nodes.t.iloc[0]
+    followed = group[COLUMN if right else ROW] if one_block else 0
+    for i, j in product(nodes.node, repeat=2):
+        sender, receiver = (j, i) if right else (i, j)
+        colour = UNKNOWN if i // 2 == j // 2 else PEELED
+        if group[sender] == followed and (not one_block or receiver == (ROW if right else COLUMN)):
+            colour = WANTED if i == j ^ 1 else NOISE if one_block else colour
+        _box(ax, start[j], start[i], size[j], size[i], colour)
+    thickness = 3.5
+    for g, j in product(range(2 * t), nodes.node):
+        colour = "white" if group[j] != g else USED if g == followed else IDLE
+        offset = (g - 2 * t) * thickness - 3
+        if right:
+            _box(ax, start[j], offset, size[j], thickness, colour)
+        else:
+            _box(ax, offset, start[j], thickness, size[j], colour)
+    for half, sign in enumerate("+−"):
+        middle, name = (
+            ((half + 0.5) * t - 2 * t) * thickness - 3,
+            f"{'Ω' if right else 'Ψ'}$^{sign}$",
+        )
+        place = (n + 4.5, middle) if right else (middle, n + 3 + 4 * half * (t == 1))
+        ax.text(*place, name, ha="center", va="center", size=8)
+    margin = -2 * t * thickness - 4
+    ax.set(xlim=(-1 if right else margin, n + 9), ylim=(n + 9, margin), aspect="equal")
+    ax.set_title("products with A" if right else "products with its adjoint")
+    ax.axis("off")
+
+
+def _diagram(rows: pd.DataFrame, name: str, one_block: bool) -> Figure:
+    fig, axes = style.panels(2, height=3.3)
+    for ax, side in zip(axes, ("right", "left"), strict=True):
+        _panel(ax, rows[(rows.diagram == name) & (rows.side == side)], side == "right", one_block)
+    labels = {
+        WANTED: "sketched",
+        NOISE: "adds noise",
+        UNKNOWN: "not yet known",
+        PEELED: "subtracted",
+    }
+    labels |= {USED: "this product", IDLE: "other products"}
+    shown = [
+        Patch(fc=c, ec="0.25", lw=0.4, label=text)
+        for c, text in labels.items()
+        if one_block or c != NOISE
+    ]
+    style.legend(fig, shown, 3)
+    return fig
+
+
+@figure
+def diagram_peeling(rows: pd.DataFrame) -> Figure:
+    """Peeling at level 2 (after the paper's fig:peeling). Once level 1 is subtracted, a sketch that
+    is zero on every other block reaches half of the level's blocks at once. Each sketch is drawn
+    along the side of the matrix that it multiplies."""
+    return _diagram(rows, "peeling", one_block=False)
+
+
+@figure
+def diagram_noise(rows: pd.DataFrame) -> Figure:
+    """Noise at level 3 (after the paper's fig:peeling_err). What earlier levels left behind in the
+    rows or the columns of block (6, 5) falls into its sketches."""
+    return _diagram(rows, "noise", one_block=True)
+
+
+@figure
+def diagram_perforated(rows: pd.DataFrame) -> Figure:
+    """Random perforation (after the paper's fig:peeling_err_perf). Block (6, 5) now meets only the
+    blocks that drew its bucket."""
+    return _diagram(rows, "perforated", one_block=True)

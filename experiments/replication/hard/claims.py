@@ -1,0 +1,49 @@
+"""What the paper concludes from the hard instance."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from experiments.outputs import Claim
+from experiments.replication import reference
+from experiments.replication.readings import reading_claim
+from experiments.stats import exponent, mean, with_excess
+
+FIGURE = "fig:exponential_growth"
+RULES = ("beta = 1/log2(n)", "beta = 0.15", "beta = 0.4")
+READINGS = {
+    f"n == 16384 and method == '{method}' and rule == '{rule}'": value
+    for method, values in {
+        "RSVD1": [3.3e3] * 3,
+        "GN1": [0.017, 0.087, 2.3],
+        "RSVD2": [6.5, 16, 48],
+    }.items()
+    for rule, value in zip(RULES, values, strict=True)
+}
+
+
+def claims(rows: pd.DataFrame) -> Iterator[Claim]:
+    rows = with_excess(rows)
+    growth = exponent(rows[rows.method == "RSVD1"], "n", "excess")
+    yield Claim(
+        "hard-growth",
+        FIGURE,
+        "RSVD1's relative error grows like n",
+        "exponent from 0.8 to 1.2",
+        str(growth),
+        0.8 < growth.value < 1.2,
+    )
+    shrinking = rows[rows.method.str.startswith("GN") & (rows.rule == RULES[0])]
+    if len(shrinking):
+        worst = max(mean(group.excess) for _, group in shrinking.groupby(["n", "method"]))
+        trend = exponent(shrinking, "n", "excess")
+        yield Claim(
+            "hard-bounded",
+            FIGURE,
+            "With beta = 1/log2(n), GN1 and GN2 stay bounded as n grows",
+            "exponent at most 0",
+            f"{trend}; relative error at most {worst}",
+            trend.low <= 0,
+        )
+    yield reading_claim("hard-readings", FIGURE, rows, "excess", READINGS, 1.2)
+    yield reference.claim(rows, "hard")

@@ -1,0 +1,53 @@
+"""What the paper concludes from the kernel figure."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from experiments.outputs import Claim
+from experiments.replication.readings import reading_claim
+
+FIGURE = "fig:distances_oversample"
+READINGS = {
+    f"n == 16384 and method == 'GN1' and k == {k} and beta == {beta}": value
+    for k, values in {25: (2e-3, 5e-3, 0.11), 5: (0.2, 0.8, 60)}.items()
+    for beta, value in zip((0.3, 0.5, 0.75), values, strict=True)
+}
+
+
+def claims(rows: pd.DataFrame) -> Iterator[Claim]:
+    rows["relative"] = rows.error / rows.norm
+    trials = rows[rows.method != "optimum"].drop_duplicates(["k", "beta", "method", "trial"])
+    sweep = trials[trials.trial == 0]
+    best = sweep.relative[sweep.method == "RSVD1"].min()
+    yield Claim(
+        "kernel-rsvd",
+        FIGURE,
+        "RSVD1 is sometimes good, though not near-optimal",
+        "error below 0.05 of the norm somewhere",
+        f"{best:.2g}, from one trial",
+        best < 0.05,
+    )
+    errors = sweep[sweep.method == "GN1"].pivot(index="k", columns="beta", values="error")
+    worse = errors.iloc[:, -1] / errors.iloc[:, 0]
+    yield Claim(
+        "kernel-regression",
+        FIGURE,
+        "GN1 is inaccurate when its regression sketch is too small",
+        "over twice the error at the largest beta as at the smallest",
+        f"{worse.min():.3g} to {worse.max():.3g} times, over k",
+        worse.min() > 2,
+        "as corrected by erratum 11",
+    )
+    yield Claim(
+        "kernel-norm",
+        FIGURE,
+        "The figure's errors are divided by the norm of A",
+        "a norm near 2.5e4",
+        f"{rows.norm.iloc[0]:.3g}",
+        abs(rows.norm.iloc[0] / 2.5e4 - 1) < 0.1 if rows.n.iloc[0] == 16384 else None,
+        "as corrected by erratum 4" if rows.n.iloc[0] == 16384 else "",
+    )
+    # One value for each point, so that a repeated point gets no allowance for sampling error.
+    means = trials.groupby(["n", "k", "beta", "method"], as_index=False).relative.mean()
+    yield reading_claim("kernel-readings", FIGURE, means, "relative", READINGS, 2)

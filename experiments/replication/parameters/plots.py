@@ -1,0 +1,24 @@
+"""tab:alg_params."""
+
+import pandas as pd
+
+from experiments.outputs import table
+
+
+@table
+def method_parameters(rows: pd.DataFrame) -> pd.DataFrame:
+    """Sketch sizes of the four methods, and their products with A and with its adjoint as counted
+    in a run (the paper's tab:alg_params, whose last column is per level)."""
+    shown = [
+        "method",
+        "n",
+        "k",
+        "beta",
+        "s_right",
+        "t_right",
+        "s_left",
+        "t_left",
+        "matvecs",
+        "rmatvecs",
+    ]
+    return rows[shown].assign(**{"per level": (rows.products / rows.levels).round()})

@@ -1,0 +1,96 @@
+"""What the paper concludes from the Poisson figures."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from experiments.outputs import Claim
+from experiments.replication import reference
+from experiments.replication.readings import reading_claim
+from experiments.stats import Interval, exponent, mean, ratio, with_excess
+
+RELATIVE, ABSOLUTE = "fig:poisson_oversample", "fig:poisson_oversample_nt"
+NORM, OPTIMA = 1.0019283852, {1: 0.04699804806, 5: 0.01157726328, 10: 0.003732559133}
+READINGS = {
+    f"truncate and k == {k} and method == '{method}'": value
+    for k, nystrom in {1: 0.018, 5: 0.019, 10: 0.008}.items()
+    for method, value in {"GN1": nystrom, "GN2": nystrom, "RSVD1": 2.9, "RSVD2": 0.08}.items()
+}
+UNTRUNCATED = {
+    f"~truncate and k == {k} and method == 'GN1'": value
+    for k, value in {1: 3.7e-3, 5: 5.5e-5, 10: 1.5e-6}.items()
+}
+
+
+def claims(rows: pd.DataFrame) -> Iterator[Claim]:
+    rows = with_excess(rows)
+    cut, last = rows[rows["truncate"]], rows[rows.beta == rows.beta.min()]
+
+    tail = cut[(cut.method != "RSVD1") & (cut.beta <= cut.beta.median())]
+    slowest = max(exponent(g, "inverse_beta", "excess") for _, g in tail.groupby(["k", "method"]))
+    yield Claim(
+        "poisson-converge",
+        RELATIVE,
+        "GN1, GN2 and RSVD2 converge as 1/beta grows",
+        "exponent of the relative error below -0.5",
+        f"{slowest} at the slowest",
+        slowest.high < -0.5,
+        "as corrected by erratum 3",
+    )
+    stuck = min(
+        mean(g.excess) for _, g in last.query("truncate and method == 'RSVD1'").groupby("k")
+    )
+    yield Claim(
+        "poisson-stagnate",
+        RELATIVE,
+        "RSVD1 stagnates",
+        "relative error above 1 at the largest 1/beta",
+        f"{stuck} at the least",
+        stuck.low > 1,
+    )
+    # Geometric means: at beta = 0.5 and k = 1 the error has no finite variance.
+    logs = (
+        np.log(g.pivot(index="trial", columns="method", values="error"))
+        for _, g in cut.groupby(["k", "beta"])
+    )
+    pairs = [Interval(*np.exp(mean(g.GN1 - g.GN2))) for g in logs]
+    apart = max(pairs, key=lambda pair: abs(np.log(pair.value)))
+    yield Claim(
+        "poisson-alike",
+        RELATIVE,
+        "GN1 and GN2 are about as accurate",
+        "ratio of typical errors from 0.5 to 2",
+        f"{apart} at the furthest",
+        0.5 < apart.value < 2,
+    )
+    gain = max(
+        ratio(g.error[~g["truncate"]], g.error[g["truncate"]])
+        for _, g in last.groupby(["k", "method"])
+    )
+    yield Claim(
+        "poisson-untruncated",
+        ABSOLUTE,
+        "Every method is much better without truncation",
+        "ratio of errors below 0.5 at the largest 1/beta",
+        f"{gain} at the most",
+        gain.high < 0.5,
+    )
+
+    known = rows[(rows.n == 1024) & rows.k.isin(OPTIMA)]
+    off = max(
+        (known.optimum / known.k.map(OPTIMA) - 1).abs().max(), (known.norm / NORM - 1).abs().max()
+    )
+    yield Claim(
+        "poisson-operator",
+        "eqn:poisson_def",
+        "The operator has the authors' norm and optimal errors",
+        "equal to 1e-9",
+        f"equal to {off:.0e}" if len(known) else "",
+        off < 1e-9 if len(known) else None,
+        "as corrected by erratum 1" if len(known) else "",
+    )
+    edge = known[np.isclose(known.inverse_beta, 20)]
+    yield reading_claim("poisson-readings", RELATIVE, edge, "excess", READINGS, 1.2)
+    yield reading_claim("poisson-readings-untruncated", ABSOLUTE, edge, "error", UNTRUNCATED, 1.2)
+    yield reference.claim(rows, "poisson")

@@ -1,0 +1,62 @@
+"""Comparison with errors measured from the authors' implementation; see data/README.md."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from experiments.outputs import Claim
+
+FILE = Path(__file__).parents[1] / "data" / "reference_errors.csv"
+STANDARD_ERRORS = 4
+
+
+def covered(rows: pd.DataFrame, problem: str) -> Iterator[tuple[Any, pd.Series]]:
+    """Each reference row that these trials cover, with their log errors."""
+    for theirs in pd.read_csv(FILE).query("problem == @problem").itertuples():
+        same = (rows.n == theirs.n) & (rows.k == theirs.k) & (rows.method == theirs.method)
+        same &= (rows["truncate"] == theirs.truncate) & np.isclose(
+            1 / rows.beta, theirs.inverse_beta, 1e-3
+        )
+        if same.sum() > 1:
+            yield theirs, np.log(rows.error[same])
+
+
+def distance(theirs: Any, ours: pd.Series) -> float:
+    """Between the mean log errors, in combined standard errors."""
+    spread = np.sqrt(ours.var() / len(ours) + theirs.std_log_error**2 / theirs.trials)
+    return round((ours.mean() - theirs.mean_log_error) / spread, 2)
+
+
+def compare(rows: pd.DataFrame, problem: str) -> pd.DataFrame:
+    compared = [
+        {
+            "n": theirs.n,
+            "k": theirs.k,
+            "method": theirs.method,
+            "truncated": "yes" if theirs.truncate else "no",
+            "1/beta": theirs.inverse_beta,
+            "authors": theirs.mean_log_error,
+            "here": ours.mean(),
+            "z": distance(theirs, ours),
+        }
+        for theirs, ours in covered(rows, problem)
+    ]
+    return pd.DataFrame(
+        compared, columns=["n", "k", "method", "truncated", "1/beta", "authors", "here", "z"]
+    )
+
+
+def claim(rows: pd.DataFrame, problem: str) -> Claim:
+    z, total = compare(rows, problem).z.abs(), (pd.read_csv(FILE).problem == problem).sum()
+    return Claim(
+        f"{problem}-reference",
+        "authors' code",
+        f"Mean log errors on the {problem} problem match the authors' implementation",
+        f"within {STANDARD_ERRORS} standard errors",
+        f"at most {z.max():.2f}, over {len(z)} of {total} settings" if len(z) else "",
+        bool((z <= STANDARD_ERRORS).all()) if len(z) else None,
+        f"at {beyond} of {len(z)} settings" if (beyond := (z > STANDARD_ERRORS).sum()) else "",
+    )

@@ -1,0 +1,14 @@
+"""ex:RSVD_hard."""
+
+import pandas as pd
+
+from experiments.outputs import table
+
+
+@table
+def worked_example(rows: pd.DataFrame) -> pd.DataFrame:
+    """Squared error of the off-diagonal blocks in the paper's ex:RSVD_hard, in units of the squared
+    norm of X: the optimum, and RSVD1 over its trials."""
+    groups = rows.groupby(["k", "s_right"])
+    errors = groups.error.agg(["min", "median", "max"]).add_prefix("RSVD1 ")
+    return pd.concat([groups.optimum.mean(), errors], axis=1).reset_index()

@@ -1,0 +1,82 @@
+"""The theorems about peeling, at sketch sizes that meet their own constants."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+from numpy.linalg import norm
+
+import hodlr
+from experiments.problems.base import Array, entries_of, level_errors, level_optima, nodes
+from hodlr import bounds
+
+from .measurement import ALWAYS_EQUAL, MEAN_BELOW, MOSTLY_BELOW, Measurement
+
+RANK, BETA = 1, 0.9
+
+Method = Callable[..., hodlr.HODLR]
+
+nystrom = partial(hodlr.nystrom_peel, rank=RANK, **bounds.nystrom_sizes(RANK, BETA)._asdict())
+rsvd: Method = partial(hodlr.rsvd_peel, rank=RANK, **bounds.rsvd_sizes(RANK, BETA).arguments())  # type: ignore[arg-type]
+
+
+def _round_off(A: Array) -> float:
+    """Added to squared bounds, some of which are zero in exact arithmetic."""
+    return float(1e-13 * norm(A)) ** 2
+
+
+def total_error(theorem: str, A: Array, case: str, results: list[hodlr.HODLR]) -> Measurement:
+    optimum = level_optima(entries_of(A), len(A), [RANK]).sum()
+    factor = bounds.expected_error_factor(BETA, results[0].tree.levels)
+    errors = np.array([norm(A - H.toarray()) ** 2 for H in results])
+    return Measurement(theorem, case, MEAN_BELOW, factor * optimum, errors)
+
+
+def _blocks(A: Array, H: hodlr.HODLR) -> Iterator[tuple[float, float]]:
+    """Each block's squared error, and its bound given the levels that came before it."""
+    residual, dense = A.copy(), H.toarray()
+    for level in range(1, H.tree.levels + 1):
+        parts = nodes(H.tree, level)
+        squares = np.array([[norm(residual[i, j]) ** 2 for j in parts] for i in parts])
+        for j, columns in enumerate(parts):
+            rows, others = parts[j ^ 1], np.arange(len(parts)) // 2 != j // 2
+            tail = norm(np.linalg.svdvals(A[rows, columns])[RANK:])
+            noises = squares[j ^ 1, others].sum() ** 0.5, squares[others, j].sum() ** 0.5
+            residual[rows, columns] -= dense[rows, columns]
+            yield (
+                float(norm(residual[rows, columns]) ** 2),
+                bounds.block_bound(BETA, float(tail), *noises),
+            )
+    for leaf in nodes(H.tree, H.tree.levels):
+        error = float(norm(A[leaf, leaf] - dense[leaf, leaf]) ** 2)
+        residual[leaf, leaf] = 0
+        yield error, BETA * float(norm(residual[:, leaf]) ** 2)
+
+
+def _worst(theorem: str, case: str, predicted: Array, measured: Array) -> Measurement:
+    """Of several bounds (columns) on means over trials (rows), the one closest to failing."""
+    each = [
+        Measurement(theorem, case, MEAN_BELOW, *pair)
+        for pair in zip(predicted.T, measured.T, strict=True)
+    ]
+    return max(each, key=lambda one: (not one.holds, one.ratios.mean()))
+
+
+def nystrom_guarantees(A: Array, case: str, results: list[hodlr.HODLR]) -> Iterator[Measurement]:
+    total = total_error("thm:main_full", A, case, results)
+    yield total
+    levels, optima = results[0].tree.levels, level_optima(entries_of(A), len(A), [RANK])[0]
+    likely = bounds.likely_error_factor(BETA, levels) * optima.sum()
+    yield Measurement("thm:main", case, MOSTLY_BELOW, likely, total.measured)
+
+    errors, limits = np.transpose([list(_blocks(A, H)) for H in results], (2, 0, 1))
+    yield _worst("thm:level_l_gurantee", f"{case}, worst block", limits + _round_off(A), errors)
+
+    errors = np.array([level_errors(entries_of(A), H) for H in results])
+    yield Measurement("split by level", case, ALWAYS_EQUAL, total.measured, errors.sum(axis=1))
+    # The induction in the proof of thm:main_full; the leaves count as one more level.
+    optima = np.append(optima, 0)
+    limits = optima + BETA * (1 + BETA) ** np.arange(levels + 1) * optima.cumsum()
+    yield _worst(
+        "error of a level", f"{case}, worst level", np.tile(limits, (len(errors), 1)), errors
+    )

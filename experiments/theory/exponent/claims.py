@@ -1,0 +1,34 @@
+"""The open question about the left sketch."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from experiments.outputs import Claim
+
+from .plots import exponents
+
+
+def claims(rows: pd.DataFrame) -> Iterator[Claim]:
+    fitted = list(exponents(rows))
+    largest = max(power for _, truncate, power in fitted if truncate)
+    yield Claim(
+        "left-sketch",
+        "open question",
+        "Truncated generalized Nystrom needs no more than k/beta^2 left columns",
+        "exponent at most 2",
+        f"{largest} at the most",
+        largest.low <= 2,
+        "on these spectra; no proof",
+    )
+    control = max(
+        (power for _, truncate, power in fitted if not truncate), key=lambda p: abs(p.value - 2)
+    )
+    yield Claim(
+        "left-sketch-control",
+        "thm:right_factor",
+        "Without truncation it needs about k/beta^2",
+        "exponent from 1.5 to 2.2",
+        f"{control} at the furthest",
+        1.5 < control.value < 2.2,
+    )

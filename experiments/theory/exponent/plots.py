@@ -1,0 +1,77 @@
+"""The left sketch that generalized Nystrom needs, as a power of 1/beta."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from experiments.outputs import figure, table
+from experiments.plots import style
+from experiments.problems.base import Array
+from experiments.stats import Interval, bootstrap, crossing, slope
+
+
+def _needed(rows: pd.DataFrame) -> tuple[Array, list[Interval], Interval]:
+    """For each 1/beta, the s_left at which the mean price falls to beta; and its exponent."""
+    prices = {
+        i: g.pivot(index="trial", columns="s_left", values="price")
+        for i, g in rows.groupby("inverse_beta")
+    }
+
+    def width(inverse: int, means: Array) -> float:
+        widths = prices[inverse].columns.values
+        return widths[0] if means[0] <= 1 / inverse else crossing(widths, means, 1 / inverse)
+
+    inverses = np.array(list(prices))
+    each = [bootstrap(lambda m, i=i: width(i, m), [prices[i]]) for i in inverses]
+    power = bootstrap(
+        lambda *means: slope(inverses, list(map(width, inverses, means))), list(prices.values())
+    )
+    return inverses, each, power
+
+
+def exponents(rows: pd.DataFrame) -> Iterator[tuple[str, bool, Interval]]:
+    for (spectrum, truncate), group in rows.groupby(["spectrum", "truncate"], sort=False):
+        yield spectrum, truncate, _needed(group)[2]
+
+
+@figure
+def left_sketch(rows: pd.DataFrame) -> Figure:
+    """The width s_left at which regression adds beta times the optimal squared error to the
+    randomized SVD's, for s_right = k/beta. Bands are 95% intervals. Without truncation the answer
+    is known to be of order k/beta^2, which checks the method."""
+    fig, (ax,) = style.panels(height=3.2)
+    colours, lines = style.palette(rows.spectrum), {True: "-", False: "--"}
+    for (spectrum, truncate), group in rows.groupby(["spectrum", "truncate"]):
+        inverses, each, _ = _needed(group)
+        value, low, high = np.transpose(each)
+        ax.plot(inverses, value, color=colours[spectrum], linestyle=lines[truncate])
+        ax.fill_between(inverses, low, high, color=colours[spectrum], alpha=0.15, linewidth=0)
+    for power, name in enumerate(["k/β", "k/β²", "k/β³"], start=1):
+        heights = rows.k.iloc[0] * inverses**power
+        ax.plot(inverses, heights, ":", **style.GUIDE)
+        ax.annotate(
+            name, (inverses[-1], heights[-1]), (3, -3), textcoords="offset points", color="0.3"
+        )
+    ax.set(xscale="log", yscale="log", xlabel="1/β", ylabel="s_left needed")
+    ax.margins(x=0.12)
+    style.plain_ticks(ax, inverses)
+    entries = [
+        style.key("truncated", color="black"),
+        style.key("not truncated", color="black", ls="--"),
+    ]
+    style.legend(
+        fig, entries + [style.key(name, color=c, linewidth=4) for name, c in colours.items()]
+    )
+    return fig
+
+
+@table
+def left_sketch_exponents(rows: pd.DataFrame) -> pd.DataFrame:
+    """The exponent p in s_left ~ k/beta^p, with 95% bootstrap intervals for the sampling error."""
+    fitted = [
+        (name, "truncated" if cut else "not truncated", str(p)) for name, cut, p in exponents(rows)
+    ]
+    frame = pd.DataFrame(fitted, columns=["spectrum", "kind", "p"])
+    return frame.pivot(index="spectrum", columns="kind", values="p").reset_index()

@@ -1,0 +1,48 @@
+"""One claim for each theorem, judged on all of its cases."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import pandas as pd
+
+from experiments.outputs import Claim
+
+from .plots import described, measurements, share
+
+STATEMENTS = {
+    "thm:RSVD_perturb": "The randomized SVD's error under any perturbation of its products",
+    "thm:gaussian_expectations": "The expected squared norm of X G pinv(H)",
+    "thm:right_factor": "The expected squared error of the regression",
+    "thm:GN_perturb_exp": "Generalized Nystrom's squared error under Gaussian noise",
+    "thm:level_l_gurantee": "Each block's squared error, given the levels before it",
+    "thm:main_full": "Nystrom peeling's squared error is within (1 + beta)^(L+1) of optimal",
+    "thm:main": "The same with probability 0.99, by Markov's inequality",
+    "thm:main_full_RSVD": "The same in expectation for RSVD peeling with perforation",
+    "split by level": "The squared error is the sum of those of the levels and leaves",
+    "error of a level": "Each level's squared error, as in the induction for thm:main_full",
+    "perforation": "With t buckets a block meets 1/t of the noise",
+    "exact recovery": "A HODLR matrix is recovered to 1e-10 of its norm",
+    "product counts": "Both algorithms take exactly the stated products",
+    "non-adaptivity": "Nystrom peeling asks the same queries of every matrix",
+    "thm:hodlr_lower_bound": "Below the bound, two HODLR matrices answer alike to 1e-12",
+    "thm:lower_bound_inexact": "A near-optimal HODLR matrix has near-optimal diagonal blocks",
+}
+NOTES = {"thm:main_full_RSVD": "at these sizes; erratum 10"}
+
+
+def claims(rows: pd.DataFrame) -> Iterator[Claim]:
+    for theorem, group in groupby(measurements(rows), lambda m: m.theorem):
+        cases = list(group)
+        equality = "equal" in cases[0].relation
+        worst = max(cases, key=lambda m: (not m.holds, abs(share(m) - 1) if equality else share(m)))
+        yield Claim(
+            theorem.removeprefix("thm:").replace(" ", "-"),
+            theorem if theorem.startswith("thm:") else "analysis",
+            STATEMENTS[theorem],
+            f"ratio to the prediction: {worst.relation} 1",
+            f"{described(worst)}, the worst of {len(cases)}"
+            if len(cases) > 1
+            else described(worst),
+            worst.holds,
+            NOTES.get(theorem, ""),
+        )

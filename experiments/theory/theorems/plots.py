@@ -1,0 +1,87 @@
+"""Each bound beside its measurement."""
+
+from collections.abc import Iterator
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from matplotlib.figure import Figure
+
+from experiments.outputs import figure, table
+from experiments.plots import style
+from experiments.stats import mean
+from experiments.theory.checks.measurement import (
+    ALWAYS_BELOW,
+    MEAN_BELOW,
+    MEAN_EQUAL,
+    MOSTLY_BELOW,
+    Measurement,
+)
+
+ROUND_OFF_TESTS = ("exact recovery", "thm:hodlr_lower_bound")
+
+
+def measurements(rows: pd.DataFrame) -> Iterator[Measurement]:
+    order = {theorem: i for i, theorem in enumerate(rows.theorem.unique())}
+    rows = rows.sort_values("theorem", key=lambda names: names.map(order), kind="stable")
+    for names, group in rows.groupby(["theorem", "case", "relation"], sort=False):
+        yield Measurement(*names, group.predicted.values, group.measured.values)  # type: ignore[call-arg]
+
+
+def share(m: Measurement) -> float:
+    """The part of the prediction that was used: on average, or in the worst trial."""
+    return float(m.ratios.mean() if m.relation in (MEAN_BELOW, MEAN_EQUAL) else m.ratios.max())
+
+
+def described(m: Measurement) -> str:
+    return (
+        str(mean(m.ratios))
+        if m.relation in (MEAN_BELOW, MEAN_EQUAL)
+        else f"{share(m):.3g} at worst"
+    )
+
+
+@table
+def theorem_slack(rows: pd.DataFrame) -> pd.DataFrame:
+    """Every bound and equality beside its measurement, both averaged over the trials. The ratio is
+    measured over predicted, with a 95% interval; slack is its inverse."""
+    return pd.DataFrame(
+        {
+            "result": m.theorem,
+            "case": m.case,
+            "relation": m.relation,
+            "trials": len(m.measured),
+            "predicted": (m.measured * 0 + m.predicted).mean(),
+            "measured": m.measured.mean(),
+            "ratio": described(m),
+            "slack": float(f"{1 / share(m):.3g}"),
+        }
+        for m in measurements(rows)
+    )
+
+
+@figure
+def theorem_bounds(rows: pd.DataFrame) -> Figure:
+    """How much of each prediction the measurement uses, with one mark for each case. Equalities
+    should lie on the line, and bounds to its left."""
+    shown = [m for m in measurements(rows) if m.theorem not in ROUND_OFF_TESTS]
+    fig, ax = plt.subplots(figsize=(6.4, 3.6))
+    for m in shown:
+        bound = m.relation in (ALWAYS_BELOW, MEAN_BELOW, MOSTLY_BELOW)
+        ax.plot(
+            share(m),
+            m.theorem,
+            "o" if bound else "D",
+            color=style.COLOURS[not bound],
+            ms=5,
+            alpha=0.7,
+        )
+    ax.axvline(1, **style.GUIDE)
+    ax.set(xscale="log", xlabel="measured / predicted")
+    ax.invert_yaxis()
+    ax.grid(axis="y", color="0.92")
+    kinds = [("bound", "o"), ("equality", "D")]
+    style.legend(
+        fig,
+        [style.key(k, marker=m, ls="", color=style.COLOURS[i]) for i, (k, m) in enumerate(kinds)],
+    )
+    return fig

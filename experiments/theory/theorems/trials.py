@@ -1,0 +1,73 @@
+"""Every bound and equality of the paper, beside a measurement."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import product
+
+import numpy as np
+
+from experiments.api import (
+    POWER_OF_FOUR,
+    Job,
+    Parameters,
+    Row,
+    at_least,
+    list_of,
+    one_of,
+    record,
+    rng_for,
+)
+from experiments.problems import catalog
+from experiments.theory.checks import guarantees, low_rank, lower_bounds, structure
+from experiments.theory.checks.measurement import Measurement
+
+PARAMETERS = {
+    "samples": at_least(200),
+    "instances": at_least(2),
+    "problems": list_of(one_of("poisson", "kernel", "hard", "noisy")),
+    "peeling": list_of(record(n=POWER_OF_FOUR, trials=at_least(3))),
+}
+Checks = tuple[Callable[[int, np.random.Generator], Iterable[Measurement]], ...]
+MONTE_CARLO: Checks = (
+    low_rank.rsvd_perturbation,
+    low_rank.gaussian_expectation,
+    low_rank.right_factor,
+    low_rank.nystrom_perturbation,
+    structure.perforation,
+)
+DETERMINISTIC: Checks = (
+    structure.exact_recovery,
+    structure.product_counts,
+    structure.non_adaptivity,
+    lower_bounds.indistinguishable,
+    lower_bounds.reduction,
+)
+PEELING: dict[str, guarantees.Method] = {"nystrom": guarantees.nystrom, "rsvd": guarantees.rsvd}
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    yield Job("monte_carlo", {"name": "monte_carlo", "trials": p["samples"]})
+    yield Job("deterministic", {"name": "deterministic", "trials": p["instances"]})
+    for name, size in product(p["problems"], p["peeling"]):
+        yield Job(f"{name}-n{size['n']}", {"name": name, **size})
+
+
+def _measure(name: str, trials: int, n: int) -> Iterable[Measurement]:
+    if not n:
+        checks = MONTE_CARLO if name == "monte_carlo" else DETERMINISTIC
+        return (m for check in checks for m in check(trials, rng_for("theorems", check.__name__)))
+    A, case = catalog.matrix(name, n, guarantees.RANK), f"{name}, n = {n}"
+    nystrom, rsvd = (
+        [method(A, rng=rng_for("theorems", case, label, trial)) for trial in range(trials)]
+        for label, method in PEELING.items()
+    )
+    return [
+        *guarantees.nystrom_guarantees(A, case, nystrom),
+        guarantees.total_error("thm:main_full_RSVD", A, case, rsvd),
+    ]
+
+
+def run(name: str, trials: int, n: int = 0) -> Iterator[Row]:
+    for m in _measure(name, trials, n):
+        for trial, (predicted, measured) in enumerate(np.broadcast(m.predicted, m.measured)):
+            what = {"theorem": m.theorem, "case": m.case, "relation": m.relation}
+            yield {**what, "trial": trial, "predicted": predicted, "measured": measured}

@@ -1,0 +1,29 @@
+"""The lower bounds of order k / epsilon, which no run of an algorithm can confirm."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from experiments.outputs import Claim
+from experiments.stats import with_excess
+
+
+def claims(rows: pd.DataFrame) -> Iterator[Claim]:
+    rows = with_excess(rows)
+    constants = rows.products * rows.excess / rows.k
+    measured = f"products x epsilon / k from {constants.min():.2g} to {constants.max():.3g}"
+    for key, source, text in [
+        (
+            "lowerbd",
+            "thm:lowerbd",
+            "Relative error epsilon takes of order k log(n/k) + k/epsilon products",
+        ),
+        (
+            "block_diag",
+            "lem:block_diag",
+            "Approximating diagonal blocks of size k takes of order k/epsilon (cited)",
+        ),
+    ]:
+        yield Claim(
+            key, source, text, "a constant that is not stated", measured, None, "illustrated only"
+        )

@@ -1,0 +1,34 @@
+"""Products against 1/epsilon on a Wishart matrix."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from experiments.outputs import figure
+from experiments.plots import style
+from experiments.stats import with_excess
+
+
+@figure
+def wishart_products(rows: pd.DataFrame) -> Figure:
+    """Products against the accuracy that they bought on a Wishart matrix, beside k/epsilon. This is
+    an illustration and no proof: a lower bound concerns every algorithm, and its constant is not
+    known. Marks are trials, and lines join their means."""
+    rows = with_excess(rows)
+    fig, (ax,) = style.panels(height=3.2)
+    span, colours = np.array([1 / rows.excess.max(), 1 / rows.excess.min()]), style.palette(rows.k)
+    for (k, method), group in rows.groupby(["k", "method"]):
+        means = group.groupby("products").excess.mean()
+        ax.plot(1 / means, means.index, color=colours[k], linestyle=style.LINES[method])
+        ax.plot(1 / group.excess, group.products, ".", color=colours[k])
+        ax.plot(span, k * span, ":", color=colours[k], linewidth=0.9)
+    guides = [
+        style.key("k/ε", color="black", linestyle=":", lw=0.9),
+        ax.axhline(rows.n.max(), label="n", **style.GUIDE),
+    ]
+    ax.set(xscale="log", yscale="log", xlabel="1/ε, for relative error ε", ylabel="products")
+    ax.set_title("an illustration, not a proof")
+    named = style.method_key(rows, "k", "k = {}")
+    named[1].set_label("approximate\n(extension)")
+    style.legend(fig, named + guides)
+    return fig

@@ -1,0 +1,6 @@
+"""This project's extension: samples, estimators, and the choice between them."""
+
+from .interface import AccuracyWarning, approximate
+from .progress import Progress
+
+__all__ = ["AccuracyWarning", "Progress", "approximate"]

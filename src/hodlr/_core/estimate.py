@@ -1,0 +1,73 @@
+"""Estimates of Frobenius norms from products with Gaussian vectors."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import gammaincinv
+
+from ..sketches import gaussian
+from .blocks import adj, diagonals, norm, squares
+from .checks import Array, Seed, count
+from .operator import Operator, chunks
+
+RISK = 0.005  # the chance that `upper_bound` falls short
+
+
+def estimate(images: Array) -> float:
+    """The estimate of ``||E||_F`` from ``images = E @ G``. Its square is unbiased."""
+    return float(norm(images) / np.sqrt(images.shape[1]))
+
+
+def upper_bound(images: Array) -> float:
+    """An upper confidence bound on ``||E||_F``, from two or more images.
+
+    The squared estimate is close to chi-squared. Its degrees of freedom are the number of
+    images times ``||E||_F^4 / ||E^H E||_F^2``, which the images' inner products reveal; that
+    factor is halved for safety.
+    """
+    if not (size := estimate(images)):
+        return 0.0
+    probes = images.shape[1]
+    overlaps = squares(adj(images / size) @ (images / size))
+    diagonals(overlaps)[:] = 0
+    spread = probes * (probes - 1) / max(float(overlaps.sum()), 1e-6)
+    freedom = probes * max(1.0, spread / 2)
+    return size * float(np.sqrt(freedom / 2 / gammaincinv(freedom / 2, RISK)))
+
+
+def lower_bound(images: Array) -> float:
+    """A lower confidence bound: the upper one's margin is more than enough on this side."""
+    size = estimate(images)
+    return size and size * (size / upper_bound(images))
+
+
+def estimate_error(A: Any, H: Any, *, probes: int = 20, rng: Seed = None) -> float:
+    """Estimate ``||A - H||_F`` from `probes` products with each matrix.
+
+    The square of the estimate is unbiased. The estimate's relative standard error is about
+    ``1 / sqrt(2 probes)`` if the difference has rank 1, and less otherwise. The probes are
+    independent of H, even if `rng` is the integer that H was built with.
+
+    Examples
+    --------
+    >>> import numpy as np, hodlr
+    >>> round(hodlr.estimate_error(np.eye(400), np.zeros((400, 400)), probes=200, rng=0))
+    20
+    """
+    count("probes", probes)
+    first, second = Operator(A, needs_adjoint=False), Operator(H, needs_adjoint=False)
+    if first.shape != second.shape:
+        raise ValueError(f"A has shape {first.shape}, but H has shape {second.shape}")
+    # Reseeding keeps the probes apart from a sketch drawn with the same seed, which H fits.
+    rng = np.random.default_rng(np.random.default_rng(rng).integers(2**63, size=4))
+    norms = []
+    for columns in chunks(first.n, probes):
+        G = gaussian((first.n, columns.stop - columns.start), dtype=first.dtype, rng=rng)
+        norms.append(norm(first.apply(G) - _apply(second, G)))
+    return float(norm(np.array(norms)) / np.sqrt(probes))
+
+
+def _apply(H: Operator, G: Array) -> Array:
+    if G.dtype.kind == "c" and H.dtype.kind != "c":
+        return H.apply(G.real) + 1j * H.apply(G.imag)
+    return H.apply(G)

@@ -1,0 +1,109 @@
+"""The file format; docs/file-format.md specifies it."""
+
+import json
+import os
+import uuid
+import zipfile
+import zlib
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from .._core.checks import Array, working_dtype
+from .._core.factors import Factors
+from .._core.tree import Tree
+from .report import Report
+
+FORMAT, VERSION = "hodlr", 1
+
+Parts = tuple[Tree, Factors, Array, Report, bool]
+
+
+def encode(
+    tree: Tree, factors: Factors, leaves: Array, report: Report, hermitian: bool
+) -> dict[str, Array]:
+    return {
+        "format": np.array(FORMAT),
+        "version": np.array(VERSION),
+        "n": np.array(tree.n),
+        "order": np.zeros(0, np.int64) if tree.order is None else tree.order,
+        "ranks": np.array(factors.ranks, np.int64),
+        "left": factors.left,
+        "right": factors.right,
+        "leaves": leaves,
+        "hermitian": np.array(hermitian),
+        "report": np.array(json.dumps(asdict(report), default=np.generic.item)),
+    }
+
+
+def decode(fields: Mapping[str, Array], name: str) -> Parts:
+    if str(fields.get("format")) != FORMAT:
+        raise ValueError(f"{name} is not a HODLR file: it was not written by HODLR.save")
+    version = str(fields.get("version"))
+    if version.isdigit() and int(version) > VERSION:
+        raise ValueError(
+            f"{name} has format version {version}, and this release reads up to version "
+            f"{VERSION}: upgrade hodlr"
+        )
+    try:
+        if version != str(VERSION):
+            raise ValueError(f"its format version is {version}")
+        return _decode_version_1(fields)
+    except KeyError as error:
+        raise ValueError(f"{name} is damaged: the entry {error} is missing") from error
+    except (ValueError, TypeError, IndexError) as error:
+        raise ValueError(f"{name} is damaged: {error}") from error
+
+
+def _decode_version_1(fields: Mapping[str, Array]) -> Parts:
+    left, right, leaves = (
+        np.ascontiguousarray(fields[key], working_dtype(fields["leaves"].dtype))
+        for key in ("left", "right", "leaves")
+    )
+    order, ranks = fields["order"], tuple(int(rank) for rank in fields["ranks"])
+    width = leaves.shape[-1]
+    tree = Tree(fields["n"].item(), width, order if order.size else None)
+    if (
+        leaves.shape != (2**tree.levels, tree.width(tree.levels), width)
+        or leaves.shape[1] != width
+        or len(ranks) != tree.levels
+        or min(ranks, default=0) < 0
+        or not left.shape == right.shape == (tree.size, sum(ranks))
+    ):
+        raise ValueError("the shapes of its arrays disagree")
+    if order.size and not np.array_equal(np.sort(order), np.arange(tree.n)):
+        raise ValueError("its order is not a permutation")
+    if not all(np.isfinite(array).all() for array in (left, right, leaves)):
+        raise ValueError("it contains NaN or Inf")
+    report = Report(**json.loads(fields["report"].item()))
+    return tree, Factors(left, right, ranks), leaves, report, bool(fields["hermitian"])
+
+
+def write(path: str | os.PathLike[str], *parts: *Parts) -> None:
+    target = Path(path).resolve()
+    if not target.parent.is_dir():
+        raise FileNotFoundError(f"cannot save to {path}: there is no directory {target.parent}")
+    partial = target.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        with partial.open("xb") as file:
+            np.savez(file, **encode(*parts))  # type: ignore[arg-type]
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(partial, target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def read(path: str | os.PathLike[str]) -> Parts:
+    with open(path, "rb") as file:
+        if file.read(2) != b"PK":
+            raise ValueError(f"{path} is not a HODLR file: it is empty, or not an .npz archive")
+        file.seek(0)
+        try:
+            with np.load(file, allow_pickle=False) as archive:
+                fields = dict(archive) if "version" in archive and "format" in archive else {}
+        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as e:
+            raise ValueError(f"{path} is truncated or damaged: {e}") from e
+    return decode(fields, str(path))

@@ -1,0 +1,201 @@
+"""The paper's two peeling algorithms: one loop, and two ways to get a block's coefficients."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._core.blocks import adj, orth, regress, siblings, truncated
+from .._core.checks import Array, Seed, count, require_memory
+from .._core.operator import Operator
+from .._core.tree import Tree, identities
+from .._matrix.matrix import HODLR
+from .._matrix.report import Report
+from ..sketches import BlockSketch
+from .residual import Residual
+
+
+def _peel(
+    A: Operator,
+    tree: Tree,
+    rank: int,
+    s_right: int,
+    t_right: int,
+    left: "_Regression | _Projection",
+    rng: np.random.Generator,
+) -> HODLR:
+    """Arrays are stacks: entry j belongs to the block in node j's rows, its sibling's columns."""
+    L = tree.levels
+    ranks = [min(rank, tree.width(level)) for level in range(1, L + 1)]
+    require_memory(
+        f"peeling at n = {tree.n} with these ranks and sketch sizes",
+        tree.size * (2 * sum(ranks) + tree.width(L) + 2 * s_right + 3 * left.s),
+        A.dtype,
+    )
+    residual = Residual(A, tree, ranks)
+    for level in range(1, L + 1):
+        Omega = residual.draw(level, s_right, t_right, rng)
+        Q = left.basis(residual, Omega, level)  # orth(Y): (nodes, rows, s_right)
+        X = left.coefficients(residual, Q, level, rng)  # (nodes, s_right, rows)
+        residual.peel(*truncated(Q, adj(X), rank))
+    leaves = left.leaves(residual, L, rng)
+    report = Report(left.method, A.matvecs, A.rmatvecs)
+    return HODLR(tree, residual.factors, leaves, report)
+
+
+def range_basis(
+    residual: Residual, Omega: BlockSketch, level: int, only: int | None = None
+) -> Array:
+    """``orth(Y)`` for every block of the level."""
+    Y = siblings(residual.sample(Omega, only=only))
+    return orth(Y[:, :, : residual.tree.width(level)], residual.tree.mask(level))
+
+
+@dataclass(frozen=True)
+class _Regression:
+    """Generalized Nystrom: ``X = pinv(Psi^H Q) Z``, with ``Z = Psi^H A`` and Psi Gaussian."""
+
+    s: int
+    t: int
+    method = "nystrom_peel"
+
+    def basis(self, residual: Residual, Omega: BlockSketch, level: int) -> Array:
+        if Omega.blocks.shape[2] < residual.tree.width(level):
+            return range_basis(residual, Omega, level)
+        residual.spend(Omega)  # Q is square, and Q X is the same for every square Q
+        return identities(residual.tree, level, Omega.blocks.dtype)
+
+    def coefficients(
+        self, residual: Residual, Q: Array, level: int, rng: np.random.Generator
+    ) -> Array:
+        Psi = residual.draw(level, self.s, self.t, rng)
+        identity = Q.shape[1] == Q.shape[2] and residual.tree.size == residual.tree.n
+        G = Psi.blocks if identity else adj(Q) @ Psi.blocks
+        return adj(regress(G, residual.sample(Psi, adjoint=True)))
+
+    def leaves(self, residual: Residual, level: int, rng: np.random.Generator) -> Array:
+        Psi = replace(residual.draw(level, self.s, self.t, rng), perforated=False)
+        return adj(regress(Psi.blocks, residual.sample(Psi, adjoint=True)))
+
+
+@dataclass(frozen=True)
+class _Projection:
+    """Randomized SVD: ``X = Q^H A``, from a sketch whose blocks are the bases Q."""
+
+    s: int
+    t: int
+    method = "rsvd_peel"
+    basis = staticmethod(range_basis)
+
+    def coefficients(
+        self, residual: Residual, Q: Array, level: int, rng: np.random.Generator
+    ) -> Array:
+        return self._project(residual, Q, rng, perforated=True)
+
+    def leaves(self, residual: Residual, level: int, rng: np.random.Generator) -> Array:
+        eye = identities(residual.tree, level, residual.operator.dtype)
+        return self._project(residual, eye, rng, perforated=False)
+
+    def _project(
+        self, residual: Residual, Q: Array, rng: np.random.Generator, perforated: bool
+    ) -> Array:
+        Psi = BlockSketch(Q, rng.integers(self.t, size=len(Q)), self.t, perforated)
+        # A padded block's basis can end in a zero column, whose row of X holds others' noise.
+        return adj(residual.sample(Psi, adjoint=True) * Q.any(axis=1, keepdims=True))
+
+
+def _validate(
+    A: Any, rank: int, s_right: int, t_right: int, t_left: int, leaf_size: int | None
+) -> tuple[Operator, Tree]:
+    count("s_right", s_right, count("rank", rank), "the rank")
+    count("t_right", t_right)
+    count("t_left", t_left)
+    operator = Operator(A)
+    return operator, Tree(operator.n, rank if leaf_size is None else leaf_size)
+
+
+def nystrom_peel(
+    A: Any,
+    rank: int,
+    *,
+    s_right: int,
+    s_left: int,
+    t_right: int = 1,
+    t_left: int = 1,
+    truncate: bool = True,
+    leaf_size: int | None = None,
+    rng: Seed = None,
+) -> HODLR:
+    """Peeling with the generalized Nystrom method: Algorithm 4.1 of the paper.
+
+    Parameters
+    ----------
+    A : array, sparse array or LinearOperator
+        A square matrix. Only products with it and with its adjoint are used.
+    rank : int
+        The rank of the off-diagonal blocks.
+    s_right, s_left : int
+        Columns in each block of the sketches of A and of its adjoint;
+        ``rank <= s_right <= s_left``.
+    t_right, t_left : int
+        Buckets in those sketches. With t buckets a block meets 1/t of the earlier levels' error.
+    truncate : bool
+        If false, blocks keep the rank `s_right`.
+    leaf_size : int, optional
+        The largest size of a dense diagonal block. The default is `rank`.
+    rng : int or numpy.random.Generator, optional
+        The source of randomness.
+
+    Notes
+    -----
+    On each of the L levels, for every block: ``Q = orth(Y)``, ``X = pinv(Psi^H Q) Z``, and the
+    block is ``Q [[X]]_rank``. Y and Z are sketches of A minus the levels before. This takes
+    ``2 L s_right t_right`` products with A and ``(2 L + 1) s_left t_left`` with its adjoint,
+    and none of the queries depends on A. `hodlr.bounds` has the guarantee.
+
+    Examples
+    --------
+    >>> import numpy as np, hodlr
+    >>> H = hodlr.nystrom_peel(np.tri(64), 1, s_right=2, s_left=6, rng=0)
+    >>> np.allclose(H.toarray(), np.tri(64)), H.report.matvecs, H.report.rmatvecs
+    (True, 24, 78)
+    """
+    operator, tree = _validate(A, rank, s_right, t_right, t_left, leaf_size)
+    count("s_left", s_left, s_right, "s_right")
+    count("s_left", s_left, tree.width(tree.levels), "the size of a leaf")
+    kept, left = rank if truncate else s_right, _Regression(s_left, t_left)
+    return _peel(operator, tree, kept, s_right, t_right, left, np.random.default_rng(rng))
+
+
+def rsvd_peel(
+    A: Any,
+    rank: int,
+    *,
+    s_right: int,
+    t_right: int = 1,
+    t_left: int = 1,
+    truncate: bool = True,
+    leaf_size: int | None = None,
+    rng: Seed = None,
+) -> HODLR:
+    """Peeling with the randomized SVD: Algorithm A.1 of the paper.
+
+    The parameters are those of `nystrom_peel`.
+
+    Notes
+    -----
+    On each of the L levels, for every block: ``Q = orth(Y)``, ``X = Q^H A``, and the block is
+    ``Q [[X]]_rank``. This takes ``2 L s_right t_right`` products with A. With its adjoint it
+    takes ``2 t_left min(s_right, block size)`` on each level, and ``t_left`` times the size of
+    a leaf for the diagonal. With ``t_left = 1`` the error can double from level to level.
+
+    Examples
+    --------
+    >>> import numpy as np, hodlr
+    >>> H = hodlr.rsvd_peel(np.tri(64), 1, s_right=2, rng=0)
+    >>> np.allclose(H.toarray(), np.tri(64)), H.report.matvecs, H.report.rmatvecs
+    (True, 24, 23)
+    """
+    operator, tree = _validate(A, rank, s_right, t_right, t_left, leaf_size)
+    kept, left = rank if truncate else s_right, _Projection(s_right, t_left)
+    return _peel(operator, tree, kept, s_right, t_right, left, np.random.default_rng(rng))

@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import hodlr
+from experiments import oracle
+from tests.helpers import random, relative
+
+
+@given(
+    st.integers(1, 70),
+    st.integers(1, 6),
+    st.none() | st.integers(1, 9),
+    st.sampled_from([float, complex]),
+)
+def test_best_approximation_truncates_every_block(n, rank, leaf_size, dtype):
+    A = random(np.random.default_rng(n), (n, n), dtype)
+    H = hodlr.best_approximation(A, rank, leaf_size=leaf_size)
+    assert relative(H, oracle.optimum(A, rank, leaf_size)) < 1e-11
+    assert H.rank <= rank
+    assert H.report.products == 0
+
+
+def test_a_tolerance_buys_each_level_the_rank_it_needs(rng):
+    A = np.eye(64)
+    A[:32, 32:] = random(rng, (32, 5)) @ random(rng, (5, 32))
+    A[:16, 16:32] = 1
+    H = hodlr.approximate(A, rtol=1e-9, leaf_size=8, rng=rng)
+    assert H.ranks == (5, 1, 0)
+    assert H.report.estimated_error == pytest.approx(np.linalg.norm(A - H.toarray()), abs=1e-12)

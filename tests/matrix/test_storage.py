@@ -1,0 +1,84 @@
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import hodlr
+from tests.helpers import exactly_hodlr, random
+
+VERSION_1 = Path(__file__).parents[1] / "data" / "version-1.npz"
+
+
+def same(first, second):
+    facts = [(H.dtype, H.ranks, H.report, H.hermitian) for H in (first, second)]
+    return facts[0] == facts[1] and np.array_equal(first.toarray(), second.toarray())
+
+
+@pytest.mark.parametrize("n", [1, 37])
+@pytest.mark.parametrize("dtype", [np.float32, complex])
+@pytest.mark.parametrize("hermitian", [False, True])
+def test_round_trips(rng, tmp_path, n, dtype, hermitian):
+    A = exactly_hodlr(rng, n, 2, dtype, hermitian)
+    H = hodlr.approximate(A, 2, hermitian=hermitian, points=random(rng, (n, 2)), rng=rng)
+    H.save(tmp_path / "a name")
+    assert [path.name for path in tmp_path.iterdir()] == ["a name"]
+    assert same(hodlr.load(str(tmp_path / "a name")), H)
+    assert same(pickle.loads(pickle.dumps(H)), H)
+
+
+def test_a_file_of_version_1_opens():
+    """It holds min(x_i, x_j) for x = 7 i mod 11 + 1, ordered by x, at rank 1 with leaves of 2."""
+    H, x = hodlr.load(VERSION_1), 7 * np.arange(11) % 11 + 1
+    assert np.allclose(H.toarray(), np.minimum(x, x[:, None]))
+    assert (H.ranks, H.hermitian, H.report.method, H.report.matvecs) == (
+        (1, 1, 1),
+        True,
+        "dense",
+        11,
+    )
+
+
+def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
+    def full_disk(file, **fields):
+        file.write(b"PK")
+        raise OSError("no space left")
+
+    path = tmp_path / "H.npz"
+    path.write_bytes(b"precious")
+    monkeypatch.setattr(np, "savez", full_disk)
+    with pytest.raises(OSError, match="no space"):
+        hodlr.load(VERSION_1).save(path)
+    assert list(tmp_path.iterdir()) == [path]
+    assert path.read_bytes() == b"precious"
+
+
+def test_truncated_files(tmp_path):
+    data, path = VERSION_1.read_bytes(), tmp_path / "cut.npz"
+    for length in range(0, len(data), 97):
+        path.write_bytes(data[:length])
+        with pytest.raises(ValueError, match=r"truncated|empty"):
+            hodlr.load(path)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (dict(version=2), "version 2.*upgrade"),
+        (dict(format="csr"), "not a HODLR file"),
+        (dict(format=None), "not a HODLR file"),
+        (dict(left=None), "'left' is missing"),
+        (dict(ranks=[1, 1, 2]), "shapes"),
+        (dict(order=np.zeros(11, int)), "permutation"),
+        (dict(leaves=np.full((8, 2, 2), np.nan)), "NaN"),
+        (dict(report=np.array([print], object)), "damaged"),
+    ],
+)
+def test_foreign_newer_and_damaged_files(tmp_path, change, message):
+    with np.load(VERSION_1) as archive:
+        fields = {
+            key: value for key, value in (dict(archive) | change).items() if value is not None
+        }
+    np.savez(tmp_path / "H.npz", **fields)
+    with pytest.raises(ValueError, match=message):
+        hodlr.load(tmp_path / "H.npz")
