@@ -2,37 +2,55 @@
 # Rules are made for each entry of experiments/config.yaml: a new experiment needs no edit here.
 
 import sys
+from functools import partial
 from glob import glob
+from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
+from snakemake.settings.types import DeploymentMethod
 
 sys.path[:0] = [workflow.basedir, f"{workflow.basedir}/src"]
 
-from experiments.workflow.imports import module_of
-from experiments.workflow.plan import Plan, captions, code, command, copies, folder
+from experiments.workflow import agreement, loading, progress
+from experiments.workflow.plan import SNAKEMAKE_MB, Plan, captions, code, command, copies, folder
 from experiments.workflow.schema import ConfigError
+from experiments.workflow.summary import summary
 
+try:
+    loading.check_yaml("experiments/config.yaml")
 
-configfile: "experiments/config.yaml"
+    configfile: "experiments/config.yaml"
+
+    # --report alone describes the run that there has been.
+    if "--report" in [word.split("=")[0] for word in sys.argv]:
+        if "scale" not in workflow.config_settings.overwrite_config:
+            finished = [s for s in ("full", "quick") if Path(f"results/{s}/report.pdf").exists()]
+            config["scale"] = [*finished, config["scale"]][0]
+    plan = Plan(config)
+    for name, complaint in loading.unlisted(list(config["experiments"])).items():
+        if name in sys.argv:
+            raise ConfigError(complaint)
+        logger.warning(complaint)
+except ConfigError as error:
+    raise WorkflowError(str(error)) from None
 
 
 report: "experiments/workflow/report.rst"
 
 
-try:
-    plan = Plan(config)
-except ConfigError as error:
-    raise WorkflowError(str(error)) from None
-
-RESULTS = plan.results
+RESULTS, REPORT = plan.results, plan.report[0]
 PAPER = plan.members("reproduce", "default")
 SUMMARIES = plan.tables("claims", "costs", "machine")
 SUMMARY_COPIES = copies(SUMMARIES, None if plan.quick else "figures")
-REPORT = f"{RESULTS}/report.pdf"
-REPORT_COPY = copies([REPORT], None if plan.quick else "paper")
 EVERYTHING = plan.targets("reproduce", "default") + SUMMARIES + SUMMARY_COPIES
-EVERYTHING += [REPORT, *REPORT_COPY, f"{RESULTS}/verdict.txt"]
+EVERYTHING += [*plan.report, plan.gallery, f"{RESULTS}/verdict.txt"]
 ON_A_MATRIX = plan.targets("matrix") + [f"{RESULTS}/best.npz"]
+ENVIRONMENT = "experiments/workflow/environment.yml"
+
+command = partial(command, conda=DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method)
+shown = workflow.output_settings
+if workflow.is_main_process and not (shown.verbose or shown.dryrun):
+    progress.shorten(logger, quiet=bool(shown.quiet))
 
 
 onstart:
@@ -40,6 +58,16 @@ onstart:
     # in a long run they take much of a core. Local jobs need no such limit.
     if workflow.local_exec:
         workflow.scheduler.job_rate_limiter = None
+    if plan.published:
+        agreement.keep_committed(agreement.compared(plan.published), plan.committed)
+
+
+onsuccess:
+    print(*summary(plan, workflow.dag), sep="\n", file=sys.stderr)
+
+
+onerror:
+    print(*summary(plan, workflow.dag), sep="\n", file=sys.stderr)
 
 
 rule all:
@@ -54,7 +82,7 @@ rule reproduce:
 
 rule benchmarks:
     input:
-        plan.benchmarks,
+        plan.targets("benchmarks"),
 
 
 for e in plan.experiments:
@@ -85,7 +113,7 @@ for e in plan.experiments:
             runtime=e.runtime,
         priority: e.minutes
         conda:
-            "environment.yml"
+            ENVIRONMENT
         shell:
             command("run_job", "{params.experiment} {params.settings:q} {threads} {output:q}")
 
@@ -99,12 +127,13 @@ for e in plan.experiments:
             e.trials,
         log:
             f"{RESULTS}/logs/{e.name}_collect.log",
+        localrule: True
         threads: 1
         resources:
             mem_mb=300,
             runtime=2,
         conda:
-            "environment.yml"
+            ENVIRONMENT
         shell:
             command("collect", "{output:q} {input.parts:q}")
 
@@ -119,18 +148,18 @@ for e in plan.experiments:
             output:
                 [report(f, rst, e.group, e.name) if rst else f for f, rst in captions(e.files)],
             params:
-                module=module_of(e.name, "plots"),
+                experiment=e.name,
                 folder=folder,
             log:
                 f"{RESULTS}/logs/{e.name}_plots.log",
             threads: 1
             resources:
-                mem_mb=500,
+                mem_mb=500 + SNAKEMAKE_MB,
                 runtime=2,
             conda:
-                "environment.yml"
+                ENVIRONMENT
             shell:
-                command("draw", "{params.module} {input.trials:q} {params.folder:q}")
+                command("draw", "{params.experiment} {input.trials:q} {params.folder:q}")
 
 
 rule claims:
@@ -140,16 +169,16 @@ rule claims:
     output:
         [report(f, rst, "summary") if rst else f for f, rst in captions(plan.tables("claims"))],
     params:
-        experiments=lambda _: [f"{module_of(e.name, 'claims')}={e.trials}" for e in PAPER],
+        experiments=lambda _: [f"{e.name}={e.trials}" for e in PAPER],
         folder=folder,
     log:
         f"{RESULTS}/logs/claims.log",
     threads: 1
     resources:
-        mem_mb=500,
+        mem_mb=500 + SNAKEMAKE_MB,
         runtime=2,
     conda:
-        "environment.yml"
+        ENVIRONMENT
     shell:
         command("judge", "write {params.folder:q} {params.experiments:q}")
 
@@ -164,12 +193,13 @@ rule costs:
         folder=folder,
     log:
         f"{RESULTS}/logs/costs.log",
+    localrule: True
     threads: 1
     resources:
         mem_mb=300,
         runtime=2,
     conda:
-        "environment.yml"
+        ENVIRONMENT
     shell:
         command("costs", "{params.folder:q} {input.records:q}")
 
@@ -188,12 +218,33 @@ rule typeset:
         f"{RESULTS}/logs/typeset.log",
     threads: 1
     resources:
-        mem_mb=500,
+        mem_mb=500 + SNAKEMAKE_MB,
         runtime=2,
     conda:
-        "environment.yml"
+        ENVIRONMENT
     shell:
         command("typeset", "{params.contents:q} {output:q}")
+
+
+rule gallery:
+    input:
+        code("gallery"),
+        [e.files for e in PAPER],
+    output:
+        plan.gallery,
+    params:
+        contents=plan.contents,
+    log:
+        f"{RESULTS}/logs/gallery.log",
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=100,
+        runtime=1,
+    conda:
+        ENVIRONMENT
+    shell:
+        command("gallery", "{params.contents:q} {output:q}")
 
 
 # Last, so that a failing claim is in the table and the report before it fails the run.
@@ -206,12 +257,13 @@ rule verdict:
         f"{RESULTS}/verdict.txt",
     log:
         f"{RESULTS}/logs/verdict.log",
+    localrule: True
     threads: 1
     resources:
         mem_mb=300,
         runtime=2,
     conda:
-        "environment.yml"
+        ENVIRONMENT
     shell:
         command("judge", "enforce {input.table:q} {output:q}")
 
@@ -220,7 +272,7 @@ rule verdict:
 for label, originals, published in [
     *((e.name, e.files, e.copies) for e in plan.experiments),
     ("summaries", SUMMARIES, SUMMARY_COPIES),
-    ("report", [REPORT], REPORT_COPY),
+    ("report", [REPORT], plan.report[1:]),
 ]:
     if published:
 
@@ -235,12 +287,13 @@ for label, originals, published in [
                 folder=folder,
             log:
                 f"{RESULTS}/logs/{label}_publish.log",
+            localrule: True
             threads: 1
             resources:
                 mem_mb=100,
                 runtime=1,
             conda:
-                "environment.yml"
+                ENVIRONMENT
             shell:
                 command("files", "{params.folder:q} {input:q}")
 
@@ -258,9 +311,9 @@ if plan.matrix:
             f"{RESULTS}/logs/keep_best.log",
         threads: 1
         resources:
-            mem_mb=plan.experiments[0].mem_mb,
+            mem_mb=plan.experiments[0].mem_mb + SNAKEMAKE_MB,
             runtime=plan.experiments[0].minutes,
         conda:
-            "environment.yml"
+            ENVIRONMENT
         shell:
             command("keep_best", "{input.matrix:q} {input.trials:q} {output:q}")

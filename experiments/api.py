@@ -43,9 +43,14 @@ def list_of(item: Schema, least: int = 1) -> Schema:
     return {"type": "array", "items": item, "minItems": least, "uniqueItems": True}
 
 
+def optional(schema: Schema, default: Any) -> Schema:
+    """A parameter that the config may leave out."""
+    return {**schema, "default": default}
+
+
 def record(optional: tuple[str, ...] = (), **fields: Schema) -> Schema:
     """A mapping with these keys and no others."""
-    required = [key for key in fields if key not in optional]
+    required = [key for key in fields if key not in optional and "default" not in fields[key]]
     return {
         "type": "object",
         "properties": fields,

@@ -38,13 +38,16 @@ experiments:
       ranks: [1, 5, 10, 15, 20, 25]
       betas: [0.3, 0.5, 0.75]
       fmm_check: {ranks: [1, 5], beta: 0.5}
-      # GN1's error varies too much here for one trial to be compared with the paper's figure.
-      repeated: [{rank: 5, beta: 0.75, trials: 6}]
+      # The points that the authors' code was measured at, to be compared as distributions.
+      repeated: [{rank: 5, beta: 0.75, trials: 12}, {rank: 1, beta: 0.75, method: RSVD1, trials: 10}]
+      # The paper's figure shows a far smaller error here, so the points are drawn afresh too.
+      redrawn: [{rank: 1, beta: 0.75, method: RSVD1, trials: 10}]
     quick:
       n: 256
       ranks: [1, 20]
       fmm_check: {ranks: [1], beta: 0.5}
       repeated: [{rank: 1, beta: 0.75, trials: 2}]
+      redrawn: [{rank: 1, beta: 0.75, method: RSVD1, trials: 2}]
   hard:
     group: reproduce
     mem_mb: 400
@@ -94,6 +97,7 @@ experiments:
     parameters: {sizes: [256, 1024, 4096, 16384], beta: 0.25, trials: 20}
     quick: {sizes: [256, 1024], trials: 10}
   buckets:
+    group: extra  # run only by name
     mem_mb: 300
     minutes: 3
     parameters: {n: 1024, rank: 10, beta: 0.5, trials: 400, oracle_trials: 100}

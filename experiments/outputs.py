@@ -1,7 +1,7 @@
 """What an experiment's results are turned into: figures, tables and claims."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import ModuleType
 from typing import Any
 
@@ -16,6 +16,7 @@ class Output:
 
     make: Callable[[pd.DataFrame], Any]
     suffixes: tuple[str, ...]
+    label: str = ""  # of what it shows in the paper
 
     @property
     def name(self) -> str:
@@ -28,12 +29,17 @@ class Output:
 
 def figure(make: Callable[[pd.DataFrame], Any]) -> Output:
     """Mark a function that returns a matplotlib figure."""
-    return Output(make, ("pdf", "png"))
+    return Output(make, ("pdf", "png", "tsv"))
 
 
 def table(make: Callable[[pd.DataFrame], pd.DataFrame]) -> Output:
     """Mark a function that returns a data frame."""
     return Output(make, ("csv", "md", "tex"))
+
+
+def shows(label: str) -> Callable[[Output], Output]:
+    """Above `figure` or `table`: its place in the paper, as a key of `paper.PLACES`."""
+    return lambda output: replace(output, label=label)
 
 
 def outputs_of(module: ModuleType) -> list[Output]:

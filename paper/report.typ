@@ -61,6 +61,8 @@ The entries are the inverse distances between #setting("kernel", "n") points sca
 #outputs("helix")
 #outputs("kernel")
 
+*One point does not reproduce.* For RSVD1 at $k = 1$ and $beta = 0.75$ the paper's figure shows an error of 1.1 times the norm. Neither a new sketch nor a new draw of the points comes near that here, as the table of spreads shows. On our points the authors' own code agrees with ours, so the two programs do not differ. We cannot explain the published value.
+
 == Hard instances
 
 The first is small enough to follow by hand. Truncating its top level leaves a residue that the randomized SVD then adds to the next level, doubling the squared error.
@@ -119,7 +121,7 @@ We solve the kernel system of order #setting("application", "n"), shifted by #se
 
 #let placed = (
   "diagrams", "parameters", "poisson", "helix", "kernel", "worked_example", "hard", "theorems",
-  "levels", "buckets", "wishart", "exponent", "comparison", "ablation", "tolerance", "large_fit", "application",
+  "levels", "wishart", "exponent", "comparison", "ablation", "tolerance", "large_fit", "application",
 )
 #let others = experiments.keys().filter(name => name not in placed)
 #if others.len() > 0 {
@@ -136,12 +138,6 @@ Numbers in brackets are 95% confidence intervals. The paper states its conclusio
   columns: (auto, 2fr, 1.4fr, 1.4fr, 0.95fr),
   size: 7.5pt,
 )
-
-== The setting furthest from the authors' errors
-
-On the Poisson problem, GN2 with $k$ = #setting("buckets", "rank") and $beta$ = #setting("buckets", "beta") is the setting furthest from the errors measured with the authors' code. Its error is a mixture. The second level has two pairs of blocks that may share a bucket, and each pair that does raises the error by about as much as all else varies it. A small sample that is rich or poor in such pairs has both a shifted mean and too small a spread, so a test that takes the spread from the samples overstates the distance. The table measures this with many more trials, and with the per-block transcription of the pseudocode that the tests use. Only more trials of the authors' code could confirm that their sample is such a one.
-
-#outputs("buckets")
 
 = Errata
 

@@ -4,6 +4,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
 import yaml
 from hatchling.builders.wheel import WheelBuilder
 
@@ -14,10 +15,52 @@ ROOT = Path(__file__).parents[1]
 
 def test_conda_gets_the_same_exact_pins():
     pins = (ROOT / "requirements.txt").read_text().splitlines()
-    assert yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1] == {
-        "pip": pins
-    }
+    assert yaml.safe_load((ROOT / "experiments/workflow/environment.yml").read_text())[
+        "dependencies"
+    ][-1] == {"pip": pins}
     assert [pin for pin in pins if not re.fullmatch(r"[\w-]+==[\w.]+( ; [^/]*)?", pin)] == []
+
+
+def test_the_conda_environment_has_the_library_and_every_target_its_packages():
+    listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1]["pip"]
+    assert listed == ["--requirement requirements.txt", "--editable ."]
+    assert "\ngeorge==" in (ROOT / "requirements.txt").read_text()
+
+
+@pytest.mark.parametrize(
+    ("pretence", "message"),
+    [
+        ("sys.version_info = (3, 10, 4)", "needs Python 3.11 to 3.13, not 3.10"),
+        ("sys.version_info = (3, 14, 0)", "needs Python 3.11 to 3.13, not 3.14"),
+        ("sys.platform = 'win32'; sys.modules['fcntl'] = None", "does not run on Windows"),
+    ],
+)
+def test_run_refuses_other_platforms_in_one_line(pretence, message):
+    program = f"import sys, runpy, subprocess, shutil; {pretence}; runpy.run_path('run', run_name='__main__')"
+    done = subprocess.run([sys.executable, "-c", program], cwd=ROOT, text=True, capture_output=True)
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == 1
+    assert message in line
+
+
+def test_the_readme_and_the_citation_file_agree():
+    cited, readme = (
+        yaml.safe_load((ROOT / "CITATION.cff").read_text()),
+        (ROOT / "README.md").read_text(),
+    )
+    paper = cited["references"][0]
+    names = " and ".join("{family-names}, {given-names}".format(**a) for a in paper["authors"])
+    bibtex = " ".join(re.search(r"```bibtex(.*?)```", readme, re.S)[1].split())
+    for value in (
+        names,
+        paper["title"],
+        paper["year"],
+        paper["collection-title"],
+        f"{paper['start']}--{paper['end']}",
+        cited["title"],
+        cited["version"],
+    ):
+        assert f"{{{value}}}" in bibtex
 
 
 def test_the_wheel_works_alone(tmp_path):

@@ -21,10 +21,10 @@ from .base import (
 )
 
 
-def helix(n: int) -> Array:
-    """Points of shape ``(n, 3)``, in the order of their first coordinate."""
+def helix(n: int, draw: int = 0) -> Array:
+    """Points of shape ``(n, 3)``, in the order of their first coordinate. Ours are draw 0."""
     x = np.linspace(-4, 4, n)
-    noise = 0.05 * rng_for("helix", n).standard_normal((2, n))
+    noise = 0.05 * rng_for("helix", n, *[draw] * bool(draw)).standard_normal((2, n))
     return np.column_stack([x, np.sin(2 * np.pi * x) + noise[0], np.cos(2 * np.pi * x) + noise[1]])
 
 
@@ -35,29 +35,31 @@ def entries(points: Array, rows: slice, columns: slice) -> Array:
     return np.reciprocal(block, out=block)
 
 
-def matrix(n: int) -> Array:
-    points, A = helix(n), np.empty((n, n))
+def matrix(n: int, draw: int = 0) -> Array:
+    points, A = helix(n, draw), np.empty((n, n))
     for rows in panels(slice(0, n)):
         A[rows] = entries(points, rows, slice(0, n))
     return A
 
 
-def optima(n: int, ranks: Sequence[int]) -> Array:
-    return level_optima(partial(entries, helix(n)), n, ranks, symmetric=True).sum(axis=1) ** 0.5
+def optima(n: int, ranks: Sequence[int], draw: int = 0) -> Array:
+    return (
+        level_optima(partial(entries, helix(n, draw)), n, ranks, symmetric=True).sum(axis=1) ** 0.5
+    )
 
 
-def problem(n: int, product: str = "exact") -> Problem:
+def problem(n: int, product: str = "exact", draw: int = 0) -> Problem:
     """Products are "exact", from the dense matrix, or by "fmm3d", which never forms it."""
-    points = helix(n)
+    points = helix(n, draw)
     if product == "fmm3d":
         blocks: Entries = partial(entries, points)
         products = fmm.inverse_distances(points)
     else:
-        A = matrix(n)
+        A = matrix(n, draw)
         blocks, products = entries_of(A), dense_operator(A, symmetric=True)
     return Problem(
         products,
         lambda: frobenius_norm(blocks, n),
         lambda H: float(level_errors(blocks, H).sum() ** 0.5),
-        lambda rank: float(optima(n, [rank])[0]),
+        lambda rank: float(optima(n, [rank], draw)[0]),
     )

@@ -25,8 +25,13 @@ def covered(rows: pd.DataFrame, problem: str) -> Iterator[tuple[Any, pd.Series]]
 
 
 def distance(theirs: Any, ours: pd.Series) -> float:
-    """Between the mean log errors, in combined standard errors."""
-    spread = np.sqrt(ours.var() / len(ours) + theirs.std_log_error**2 / theirs.trials)
+    """Between the mean log errors, in standard errors.
+
+    The spreads are pooled: if the two programs agree, so do their distributions.
+    """
+    counts = np.array([len(ours), theirs.trials])
+    variance = np.average([ours.var(), theirs.std_log_error**2], weights=counts - 1)
+    spread = np.sqrt(variance * (1 / counts).sum())
     return round((ours.mean() - theirs.mean_log_error) / spread, 2)
 
 

@@ -27,6 +27,12 @@ def module_of(name: str, part: str = "trials") -> str:
     return next(filter(find, homes), None) or (homes[-1] if part == "trials" else module_of(name))
 
 
+def script(name: str, part: str = "trials") -> str:
+    """That module's file, relative to the project."""
+    path = find(module_of(name, part))
+    return str(path.relative_to(ROOT)) if path else f"experiments/{name}.py"
+
+
 @cache
 def _imports(module: str, path: Path) -> list[str]:
     parent = module.rpartition(".")[0]

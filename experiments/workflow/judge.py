@@ -1,4 +1,4 @@
-"""The claims table. Arguments: write DIRECTORY MODULE=TRIALS...
+"""The claims table. Arguments: write DIRECTORY EXPERIMENT=TRIALS...
 
 With enforce TABLE VERDICT it then fails if a claim does. It is a step of its own because
 Snakemake deletes the outputs of a job that fails.
@@ -9,8 +9,9 @@ from importlib import import_module
 
 import pandas as pd
 
-from ..outputs import FAILS
+from ..outputs import FAILS, Claim
 from .files import write_text
+from .imports import module_of, script
 from .tables import read_rows, write_table
 
 CAPTION = (
@@ -21,10 +22,13 @@ COLUMNS = ["key", "source", "claim", "predicted", "measured", "verdict"]
 
 
 def write(directory: str, *experiments: str) -> None:
-    claims = []
-    for module, trials in (pair.split("=", 1) for pair in experiments):
-        if stated := getattr(import_module(module), "claims", None):
-            claims += stated(read_rows(trials))
+    claims: list[Claim] = []
+    for name, trials in (pair.split("=", 1) for pair in experiments):
+        if state := getattr(import_module(module_of(name, "claims")), "claims", None):
+            stated = state(read_rows(trials)) or ()
+            claims += [stated] if isinstance(stated, Claim) else stated
+        if not all(isinstance(claim, Claim) for claim in claims):
+            sys.exit(f"{script(name, 'claims')}: claims must yield outputs.Claim")
     rows = [[getattr(claim, column) for column in COLUMNS] for claim in claims]
     write_table(pd.DataFrame(rows, columns=COLUMNS), f"{directory}/claims", CAPTION)
 

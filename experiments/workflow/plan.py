@@ -7,19 +7,25 @@ import shlex
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from ..api import Job, record
 from ..outputs import Output, outputs_of
-from .imports import ROOT, find, module_of, sources
+from .imports import ROOT, SECTIONS, find, module_of, script, sources
+from .loading import jobs_of, load
 from .schema import CONFIG, ConfigError, validate
 
 DEFAULT_MEM_MB, DEFAULT_MINUTES = 1000, 10
+# On a cluster every job starts Snakemake again beside its program, which takes up to 330 MB.
+SNAKEMAKE_MB = 400
 EVERY_CORE = 4096  # Snakemake lowers a job's threads to the cores that it has
-PUBLISHED = {"reproduce": "figures", "default": "figures", "benchmarks": "docs/benchmarks"}
+PUBLISHED = {
+    "reproduce": "figures",
+    "default": "figures",
+    "extra": "figures",
+    "benchmarks": "docs/benchmarks",
+}
 RESERVED = (
     "all",
     "reproduce",
@@ -32,6 +38,7 @@ RESERVED = (
     "typeset",
 )
 DATA = sorted(str(path.relative_to(ROOT)) for path in (ROOT / "experiments/data").glob("*"))
+PINS = "requirements.txt"
 
 
 @dataclass(frozen=True)
@@ -72,6 +79,19 @@ class Experiment:
         """Results are named too, so that committed copies never stand in for them."""
         return [self.trials, *self.files, *self.copies]
 
+    @property
+    def contents(self) -> dict[str, Any]:
+        section = module_of(self.name).split(".")[1]
+        return {
+            "section": section if section in SECTIONS else "",
+            "scripts": {part: script(self.name, part) for part in ("trials", "plots")},
+            "parameters": self.parameters,
+            "outputs": {
+                o.name: {"caption": o.caption, "kind": o.suffixes[0], "label": o.label}
+                for o in self.outputs
+            },
+        }
+
     def per_job(self, value: Callable[[Job], Any]) -> Callable[[Any], Any]:
         return lambda wildcards: value(self.jobs[wildcards.job])
 
@@ -85,7 +105,7 @@ class Experiment:
 
     @property
     def memory(self) -> Callable[[Any], int]:
-        return self.per_job(lambda job: job.mem_mb or self.mem_mb)
+        return self.per_job(lambda job: (job.mem_mb or self.mem_mb) + SNAKEMAKE_MB)
 
     @property
     def runtime(self) -> Callable[[Any], int]:
@@ -130,7 +150,7 @@ class Plan:
                 f"results/{'quick' if self.quick else 'matrix'}/{stem}-{digest}-k{config['rank']}"
             )
         everything = [
-            self._experiment(name, entry) for name, entry in config["experiments"].items()
+            self._experiment(name, entry or {}) for name, entry in config["experiments"].items()
         ]
         self.experiments = [e for e in everything if (e.group == "matrix") == bool(self.matrix)]
         names = [*RESERVED, *(output.name for e in everything for output in e.outputs)]
@@ -141,35 +161,29 @@ class Plan:
         place = f"config.experiments.{name}"
         if name in RESERVED or not name.isidentifier() or not find(module_of(name)):
             raise ConfigError(f"{place}: the name is reserved, or experiments/{name}.py is missing")
-        module = import_module(module_of(name))
+        module = load(name)
         if missing := [part for part in ("PARAMETERS", "jobs", "run") if not hasattr(module, part)]:
-            raise ConfigError(f"{place}: experiments/{name}.py does not define {missing[0]}")
+            raise ConfigError(f"{place}: {script(name)} does not define {missing[0]}")
         full = entry.get("parameters", {})
         quick = full | entry.get("quick", {})
         validate(full, record(**module.PARAMETERS), "experiments", name, "parameters")
         validate(quick, record(**module.PARAMETERS), "experiments", name, "quick")
         shared = {key: self.config[key] for key in ("kernel_product", "rank")}
-        parameters = {**shared, "matrix": str(self.matrix), **(quick if self.quick else full)}
-        try:
-            jobs = list(module.jobs(parameters))
-        except ValueError as error:
-            raise ConfigError(f"{place}: {error}") from error
-        by_name = {job.name: job for job in jobs}
-        if (
-            not jobs
-            or len(by_name) < len(jobs)
-            or not all(re.fullmatch(r"[\w.+=-]+", n) for n in by_name)
-        ):
-            raise ConfigError(
-                f"{place}: its jobs need distinct names, of letters, digits and .+=-_"
-            )
+        defaults = {key: s["default"] for key, s in module.PARAMETERS.items() if "default" in s}
+        parameters = {
+            **shared,
+            **defaults,
+            "matrix": str(self.matrix),
+            **(quick if self.quick else full),
+        }
+        load(name, "claims")  # so that a mistake there shows before the trials have run
         group = entry.get("group", "default")
         return Experiment(
             name,
             group,
             parameters,
-            by_name,
-            outputs_of(import_module(module_of(name, "plots"))),
+            jobs_of(name, parameters),
+            outputs_of(load(name, "plots")),
             entry.get("mem_mb", DEFAULT_MEM_MB),
             entry.get("minutes", DEFAULT_MINUTES),
             self.results,
@@ -183,26 +197,29 @@ class Plan:
     def targets(self, *groups: str) -> list[str]:
         return [file for experiment in self.members(*groups) for file in experiment.targets]
 
-    def benchmarks(self, wildcards: Any) -> list[str]:
-        if not find_spec("george"):
-            raise ConfigError(
-                "the benchmarks need george: pip install -r requirements-benchmarks.txt"
-            )
-        return self.targets("benchmarks")
+    @property
+    def report(self) -> list[str]:
+        """The report, and its published copy if there is one."""
+        return [f"{self.results}/report.pdf", *["paper/report.pdf"] * (not self.quick)]
+
+    @property
+    def gallery(self) -> str:
+        return f"{self.results}/figures/README.md" if self.quick else "figures/README.md"
+
+    @property
+    def published(self) -> list[str]:
+        """The figures and tables that are committed."""
+        claims = copies(self.tables("claims"), None if self.quick or self.matrix else "figures")
+        return [*claims, *(file for e in self.experiments for file in e.copies)]
+
+    @property
+    def committed(self) -> Path:
+        """Where their committed versions are kept for comparison."""
+        return Path(self.results, "committed")
 
     def contents(self, wildcards: Any) -> str:
-        """What the report has to show, as JSON."""
-        return json.dumps(
-            {
-                e.name: {
-                    "parameters": e.parameters,
-                    "outputs": {
-                        o.name: {"caption": o.caption, "kind": o.suffixes[0]} for o in e.outputs
-                    },
-                }
-                for e in self.members("reproduce", "default")
-            }
-        )
+        """What the report and the gallery have to show, as JSON."""
+        return json.dumps({e.name: e.contents for e in self.members("reproduce", "default")})
 
     def tables(self, *names: str) -> list[str]:
         return [
@@ -215,12 +232,12 @@ class Plan:
 def code(program: str, kind: str = "", names: tuple[str, ...] = ()) -> list[str]:
     """The files that a rule's program depends on, with those of the experiments it works for."""
     modules = [module_of(name, kind or "trials") for name in names]
-    return sources(f"experiments.workflow.{program}", *modules) + (DATA if kind else [])
+    return [*sources(f"experiments.workflow.{program}", *modules), PINS, *(DATA if kind else [])]
 
 
-def command(program: str, arguments: str) -> str:
-    """A rule's shell command. If the program fails, the end of its log is shown."""
+def command(program: str, arguments: str, conda: bool) -> str:
+    """A rule's shell command, with the conda environment's Python or else with this one."""
+    python = "python" if conda else shlex.quote(sys.executable)
     # Jobs use the checkout's library, and one BLAS thread whatever `threads` they hold.
-    python = f"PYTHONPATH=src:. OPENBLAS_NUM_THREADS=1 {shlex.quote(sys.executable)}"
-    logged = "> {log:q} 2>&1 || (tail -n 12 {log:q} >&2; false)"
-    return f"{python} -m experiments.workflow.{program} {arguments} {logged}"
+    variables = "PYTHONPATH=src:. OPENBLAS_NUM_THREADS=1"
+    return f"{variables} {python} -m experiments.workflow.{program} {arguments} > {{log:q}} 2>&1"

@@ -16,7 +16,8 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from ..api import Row
 from .files import write_rows, write_text
-from .imports import module_of
+from .imports import module_of, script
+from .returns import WrongResult, as_rows
 
 PACKAGES = ("numpy", "scipy", "fmm3dpy", "george", "snakemake")
 
@@ -62,12 +63,13 @@ def main(experiment: str, settings: str, threads: str, rows_file: str, record_fi
     module = import_module(module_of(experiment))
     # One BLAS thread always: the order of its sums, and so each result, must not vary.
     with threadpool_limits(1):
-        rows = list(module.run(**json.loads(settings)))
+        try:
+            rows = as_rows(module.run(**json.loads(settings)))
+        except WrongResult as error:
+            sys.exit(f"{script(experiment)}: run {error}")
         # Before git is started: a child process inherits this one's peak.
         workers = peak_bytes(resource.RUSAGE_CHILDREN) * int(threads) if int(threads) > 1 else 0
         record = provenance()
-    if not rows:
-        raise ValueError(f"experiments/{experiment}.py produced no rows for {settings}")
     write_rows(rows_file, rows)
     cost = {
         "seconds": time.perf_counter() - start,

@@ -8,7 +8,7 @@ from jsonschema.exceptions import best_match
 
 from ..api import COUNT, Schema, one_of, record
 
-GROUPS = ("reproduce", "default", "benchmarks", "matrix")
+GROUPS = ("reproduce", "default", "extra", "benchmarks", "matrix")
 ENTRY = record(
     optional=("group", "mem_mb", "minutes", "parameters", "quick"),
     group=one_of(*GROUPS),
@@ -22,7 +22,7 @@ CONFIG = record(
     kernel_product=one_of("exact", "fmm3d"),
     matrix={"type": ["string", "null"], "minLength": 1},
     rank=COUNT,
-    experiments={"type": "object", "additionalProperties": ENTRY},
+    experiments={"type": "object", "additionalProperties": {**ENTRY, "type": ["object", "null"]}},
 )
 
 # JSON Schema counts 20.0 as an integer, and range() does not.

@@ -1,5 +1,5 @@
 # Snakemake reads this profile by itself.
 resources:
-  mem_mb: 7000  # for all running jobs together, however many cores there are
+  mem_mb: 7500  # for all running jobs together, however many cores there are
 scheduler: greedy
 rerun-incomplete: true

@@ -2,6 +2,7 @@
 #
 # Each rule asks Slurm for the memory and run time in the Snakefile and in
 # experiments/config.yaml, which were set from the measurements in figures/costs.md.
+# The memory includes the Snakemake process that each job starts. Trivial rules run locally.
 # Add slurm_account and slurm_partition under default-resources if your cluster needs them.
 executor: slurm
 jobs: 100
@@ -11,5 +12,5 @@ scheduler: greedy
 rerun-incomplete: true
 slurm-init-seconds-before-status-checks: 10
 default-resources:
-  mem_mb: 500
+  mem_mb: 900
   runtime: 5

@@ -1,13 +1,15 @@
 """Shortcuts and extra trials in the experiments leave the paper's trials as they are."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from experiments import methods
 from experiments.api import rng_for
 from experiments.problems.poisson import problem
+from experiments.replication import reference
 from experiments.replication.kernel import trials as kernel
-from experiments.replication.kernel.claims import claims
+from experiments.replication.kernel.plots import own_trials
 from experiments.replication.poisson import trials as poisson
 from experiments.theory.buckets import trials as buckets
 
@@ -30,13 +32,25 @@ def test_the_buckets_experiment_extends_the_poisson_trials():
 
 
 def test_repeating_a_kernel_point_keeps_its_first_trial():
-    once, thrice = (list(kernel.run(64, [2], 0.5, ("GN1",), "exact", count)) for count in (1, 3))
+    once, thrice = (list(kernel.run(64, [2], 0.5, {"GN1": count}, "exact")) for count in (1, 3))
     assert thrice[0] == once[0]
     assert len({row["error"] for row in thrice}) == 3
 
 
-@pytest.mark.parametrize(("errors", "agrees"), [([135, 60, 75], True), ([20, 100, 250], False)])
-def test_a_repeated_kernel_point_is_judged_by_its_mean_with_no_allowance(errors, agrees):
-    point = {"n": 16384, "k": 5, "beta": 0.75, "method": "GN1", "norm": 1}
-    rows = pd.DataFrame({**point, "trial": i, "error": error} for i, error in enumerate(errors))
-    assert {claim.key: claim.holds for claim in claims(rows)}["kernel-readings"] is agrees
+def test_redrawn_points_differ_from_the_projects():
+    own, *others = (
+        row["norm"]
+        for draws in (0, 2)
+        for row in kernel.run(64, [1], 0.75, {"RSVD1": 1}, "exact", draws)
+    )
+    assert len({own, *others}) == 3
+
+
+@pytest.mark.parametrize(("shift", "agrees"), [(0, True), (1, False)])
+def test_a_repeated_kernel_point_is_compared_as_a_distribution(shift, agrees):
+    point = {"n": 16384, "k": 5, "beta": 0.75, "method": "GN1", "truncate": True, "draw": 0}
+    errors = np.exp(14.45 + shift + np.linspace(-0.5, 0.5, 12))
+    rows = pd.DataFrame(
+        {**point, "trial": i, "error": error, "norm": 2.5e4} for i, error in enumerate(errors)
+    )
+    assert reference.claim(own_trials(rows), "kernel").holds is agrees

@@ -1,53 +1,19 @@
 """Snakemake itself, on small experiments in a copy of the project."""
 
 import gzip
+import os
 import re
-import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
-import yaml
 
 import hodlr
 from experiments.workflow.files import replacing
-
-ROOT = Path(__file__).parents[2]
-
-
-@pytest.fixture
-def project(tmp_path):
-    for folder in ("src", "experiments", "profiles", "paper"):
-        shutil.copytree(ROOT / folder, tmp_path / "a project" / folder)
-    for file in ("Snakefile", "environment.yml"):
-        (tmp_path / "a project" / file).parent.mkdir(exist_ok=True)
-        shutil.copy(ROOT / file, tmp_path / "a project" / file)
-    return tmp_path / "a project"
-
-
-def snakemake(project, *arguments, succeeds=True):
-    """The rules that ran, and all that was printed."""
-    command = [sys.executable, "-m", "snakemake", "--cores", "2", *arguments]
-    done = subprocess.run(
-        command, cwd=project, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-    )
-    assert (done.returncode == 0) == succeeds, done.stdout
-    return set(re.findall(r"^(?:local)?rule (\w+):", done.stdout, re.M)), done.stdout
-
-
-def append(path, text):
-    path.write_text(path.read_text(encoding="utf-8") + text, encoding="utf-8")
-
-
-def keep_only(project, *names):
-    path = project / "experiments/config.yaml"
-    config = yaml.safe_load(path.read_text())
-    config["experiments"] = {name: config["experiments"][name] for name in names}
-    path.write_text(yaml.safe_dump(config))
+from tests.workflow.running import ROOT, append, keep_only, snakemake
 
 
 def test_exactly_what_is_stale_runs_again(project):
@@ -55,7 +21,10 @@ def test_exactly_what_is_stale_runs_again(project):
     (project / "figures").mkdir()
     for suffix in ("csv", "md", "tex"):
         (project / f"figures/method_parameters.{suffix}").write_text("committed")
-    assert "parameters_trials" in snakemake(project, "reproduce")[0]
+    rules, output = snakemake(project, "reproduce")
+    assert "parameters_trials" in rules
+    assert "1 of 1 files DIFFER" in output
+    assert "method_parameters.csv: line 1 had 'committed'" in output
     assert "GN1" in (project / "figures/method_parameters.md").read_text()
     assert snakemake(project, "reproduce")[0] == set()
 
@@ -65,8 +34,18 @@ def test_exactly_what_is_stale_runs_again(project):
         "parameters_publish",
         "reproduce",
     }
-    append(project / "src/hodlr/_core/blocks.py", "# edited\n")
-    assert "parameters_trials" in snakemake(project, "reproduce", "-n")[0]
+    for arguments in (["init"], ["add", "figures"], ["commit", "-m", "Add figures"]):
+        identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+        subprocess.run(["git", *identity, *arguments], cwd=project, check=True, capture_output=True)
+    assert "all 1 files agree with the committed ones" in snakemake(project, "reproduce")[1]
+
+    for file in ("src/hodlr/_core/blocks.py", "requirements.txt"):
+        original, times = (project / file).read_bytes(), (project / file).stat()
+        append(project / file, "# edited\n")
+        assert "parameters_trials" in snakemake(project, "reproduce", "-n")[0]
+        (project / file).write_bytes(original)
+        os.utime(project / file, ns=(times.st_atime_ns, times.st_mtime_ns))
+    assert snakemake(project, "reproduce", "-n")[0] == set()
 
 
 def test_the_documented_experiment_runs(project):
@@ -89,7 +68,73 @@ def test_a_failing_claim_is_written_down_and_then_fails_the_run(project):
     assert verdicts["example-optimum"] == "FAILS"
     assert verdicts["example-peeled"].startswith("holds")
     assert "example-optimum: predicted 5" in output
-    assert (project / "results/quick/report.pdf").exists()
+    assert "2 hold, 1 fail, 0 undecided" in output
+    assert "Report: results/quick/report.pdf" in output
+    assert len(output.splitlines()) < 45
+
+
+def test_a_quick_run_has_a_gallery_and_a_browsable_report(project):
+    keep_only(project, "worked_example", "diagrams")
+    _, output = snakemake(project, "--config", "scale=quick")
+    assert "Gallery: results/quick/figures/README.md" in output
+    assert re.search(r"^\[\d+/\d+\] diagrams_trials sketches$", output, re.M)
+    gallery = project / "results/quick/figures/README.md"
+    places = re.findall(r"^### (.*):", gallery.read_text(), re.M)
+    assert places == ["Figure 1", "Figure 2", "Figure 3", "Worked example (Section 7.3.1)"]
+    links = re.findall(r'(?:\]\(|src=")([^)"]+)', gallery.read_text())
+    assert [link for link in links if not (gallery.parent / link).exists()] == []
+    snakemake(project, "--report", "report.html")
+    assert "diagram_noise" in (project / "report.html").read_text()
+
+
+def test_a_released_experiment_runs_with_its_plots_moved_out(project):
+    module = (ROOT / "tests/data/release-0.1.0-experiment.txt").read_text()
+    entry = "  found_rank:\n    parameters: {n: 256, budgets: [60, 90], trials: 2}\n"
+    append(project / "experiments/config.yaml", entry)
+    (project / "experiments/found_rank.py").write_text(module)
+    plots = "from ..outputs import figure, table\nfrom . import style\n"
+    (project / "experiments/plots/found_rank.py").write_text(
+        plots + module[module.index("@figure") :]
+    )
+    snakemake(project, "found_rank")
+    assert list(pd.read_csv(project / "figures/found_rank_means.csv").budget) == [60, 90]
+
+
+def test_jobs_use_the_python_of_the_conda_environment(project, tmp_path):
+    """A stand-in for conda makes an environment whose Python leaves a mark."""
+    keep_only(project, "diagrams")
+    (tools := tmp_path / "conda/bin").mkdir(parents=True)
+    scripts = {
+        "conda": f"""case "$*" in
+            info*) echo '{{"conda_prefix": "{tools.parent}", "platform": "linux-64"}}';;
+            --version) echo conda 25.1.1;;
+            config*) echo '{{"get": {{"channel_priority": "strict"}}}}';;
+            'env create'*) mkdir -p "${{@: -1}}/bin"; cp {tools}/marked "${{@: -1}}/bin/python";;
+        esac""",
+        "activate": 'export PATH="$(realpath "$1")/bin:$PATH"',
+        "marked": f'touch {tmp_path}/mark; exec "{sys.executable}" "$@"',
+    }
+    for name, text in scripts.items():
+        (tools / name).write_text(f"#!/usr/bin/env bash\n{text}\n")
+        (tools / name).chmod(0o755)
+    env = {**os.environ, "PATH": f"{tools}:{os.environ['PATH']}"}
+    snakemake(project, "results/full/diagrams.csv", "--sdm", "conda", env=env)
+    assert (tmp_path / "mark").exists()
+
+
+def test_cluster_jobs_have_room_for_snakemake_and_trivial_ones_are_local(project):
+    keep_only(project, "diagrams")
+    _, output = snakemake(project, "-n")
+    asked = dict(
+        re.findall(r"^rule (\w+):\n(?:    .*\n)*?    resources: .*mem_mb=(\d+)", output, re.M)
+    )
+    append(
+        project / "Snakefile",
+        "\nprint('SUBMITTED', *(r.name for r in workflow.rules if not workflow.is_local(r)))\n",
+    )
+    submitted = re.search("SUBMITTED (.*)", snakemake(project, "--list-rules")[1])[1].split()
+    assert set(submitted) == {"diagrams_trials", "diagrams_plots", "claims", "typeset"}
+    assert min(int(asked[name]) for name in submitted) >= 300 + 330
 
 
 def test_a_users_matrix(project, tmp_path):

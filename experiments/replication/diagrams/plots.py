@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
-from experiments.outputs import figure
+from experiments.outputs import figure, shows
 from experiments.plots import style
 
 WANTED, NOISE, USED = style.COLOURS[0], style.COLOURS[1], style.COLOURS[2]
@@ -71,6 +71,7 @@ def _diagram(rows: pd.DataFrame, name: str, one_block: bool) -> Figure:
     return fig
 
 
+@shows("fig:peeling")
 @figure
 def diagram_peeling(rows: pd.DataFrame) -> Figure:
     """Peeling at level 2 (after the paper's fig:peeling). Once level 1 is subtracted, a sketch that
@@ -79,6 +80,7 @@ def diagram_peeling(rows: pd.DataFrame) -> Figure:
     return _diagram(rows, "peeling", one_block=False)
 
 
+@shows("fig:peeling_err")
 @figure
 def diagram_noise(rows: pd.DataFrame) -> Figure:
     """Noise at level 3 (after the paper's fig:peeling_err). What earlier levels left behind in the
@@ -86,6 +88,7 @@ def diagram_noise(rows: pd.DataFrame) -> Figure:
     return _diagram(rows, "noise", one_block=True)
 
 
+@shows("fig:peeling_err_perf")
 @figure
 def diagram_perforated(rows: pd.DataFrame) -> Figure:
     """Random perforation (after the paper's fig:peeling_err_perf). Block (6, 5) now meets only the

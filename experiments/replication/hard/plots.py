@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.outputs import figure, table
+from experiments.outputs import figure, shows, table
 from experiments.plots import style
 from experiments.replication import reference
 from experiments.stats import with_excess
 
 
+@shows("fig:exponential_growth")
 @figure
 def hard_growth(rows: pd.DataFrame) -> Figure:
     """Relative error on the hard instance at rank 1 (the paper's fig:exponential_growth). Lines are
@@ -25,8 +26,9 @@ def hard_growth(rows: pd.DataFrame) -> Figure:
     return fig
 
 
+@shows("fig:exponential_growth")
 @table
 def hard_reference(rows: pd.DataFrame) -> pd.DataFrame:
     """Mean log error on the hard instance, from the authors' implementation and from this one.
-    z is the difference in combined standard errors."""
+    z is the difference in standard errors."""
     return reference.compare(rows, "hard")

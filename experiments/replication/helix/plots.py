@@ -5,9 +5,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.outputs import figure
+from experiments.outputs import figure, shows
 
 
+@shows("fig:distances_setup")
 @figure
 def kernel_setup(rows: pd.DataFrame) -> Figure:
     """An evenly spaced sample of the kernel problem's points, and the entries that they give (the

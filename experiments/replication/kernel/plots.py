@@ -4,15 +4,22 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.outputs import figure, table
+from experiments.outputs import figure, shows, table
 from experiments.plots import style
+from experiments.replication import reference
 
 AGREEMENT = 1e-4  # FMM3D's products are good to about 1e-8, and peeling amplifies that
 
 
+def own_trials(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each trial on the project's points once, with exact products where it ran with both."""
+    own = rows[(rows.draw == 0) & (rows.method != "optimum")]
+    return own.drop_duplicates(["k", "beta", "method", "trial"]).astype({"truncate": bool})
+
+
 def both_products(rows: pd.DataFrame) -> pd.DataFrame:
     """The trials that ran with both kinds of product. Raises if any pair disagrees."""
-    first = rows[rows.trial == 0].dropna(subset="product")
+    first = rows.query("trial == 0 and draw == 0").dropna(subset="product")
     errors = first.pivot(index=["k", "beta", "method"], columns="product", values="error")
     pairs = errors.reindex(columns=["exact", "fmm3d"]).dropna().reset_index()
     pairs["relative difference"] = (pairs.fmm3d / pairs.exact - 1).abs()
@@ -21,6 +28,7 @@ def both_products(rows: pd.DataFrame) -> pd.DataFrame:
     return pairs
 
 
+@shows("fig:distances_oversample")
 @figure
 def kernel_error(rows: pd.DataFrame) -> Figure:
     """Error on the kernel matrix, divided by its norm (the paper's fig:distances_oversample), from
@@ -28,7 +36,7 @@ def kernel_error(rows: pd.DataFrame) -> Figure:
     there are exact products too, the lines use those, with the same seeds. GN1 with no
     oversampling at all is off the scale."""
     both_products(rows)
-    rows = rows[rows.trial == 0].assign(relative=rows.error / rows.norm)
+    rows = rows.query("trial == 0 and draw == 0").assign(relative=rows.error / rows.norm)
     best, fmm = rows[rows.method == "optimum"], rows[rows["product"] == "fmm3d"]
     sweep = rows[rows["product"] == "exact"] if (rows["product"] == "exact").any() else fmm
     fig, (ax,) = style.panels(height=3.2)
@@ -41,17 +49,32 @@ def kernel_error(rows: pd.DataFrame) -> Figure:
     return fig
 
 
+@shows("fig:distances_oversample")
 @table
 def kernel_fmm_check(rows: pd.DataFrame) -> pd.DataFrame:
     """The error of the same trial with exact products and through FMM3D."""
     return both_products(rows)
 
 
+@shows("fig:distances_oversample")
 @table
 def kernel_repeats(rows: pd.DataFrame) -> pd.DataFrame:
-    """The spread of the error, divided by the norm, at the points that were run more than once. The
-    paper's figure shows a single draw from such a spread."""
-    trials = rows.dropna(subset="product").drop_duplicates(["k", "beta", "method", "trial"])
-    errors = trials.assign(error=trials.error / trials.norm).groupby(["k", "beta", "method"]).error
+    """The spread of the error, divided by the norm, at the points of the kernel figure that were
+    run more than once: with new sketches, or with new points too. The paper shows single draws."""
+    trials = pd.concat([own_trials(rows), rows[rows.draw > 0]])
+    trials["drawn anew"] = np.where(trials.draw > 0, "points and sketches", "sketches")
+    errors = (
+        trials.assign(error=trials.error / trials.norm)
+        .groupby(["k", "beta", "method", "drawn anew"])
+        .error
+    )
     spread = errors.agg(trials="size", least="min", median="median", mean="mean", greatest="max")
     return spread[spread.trials > 1].reset_index()
+
+
+@shows("fig:distances_oversample")
+@table
+def kernel_reference(rows: pd.DataFrame) -> pd.DataFrame:
+    """Mean log error on the kernel matrix, from the authors' implementation and from this one, on
+    the same points. z is the difference in standard errors."""
+    return reference.compare(own_trials(rows), "kernel")

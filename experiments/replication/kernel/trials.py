@@ -12,20 +12,28 @@ from experiments.api import (
     Parameters,
     Row,
     list_of,
+    one_of,
+    optional,
     record,
     rng_for,
 )
 from experiments.problems import fmm, kernel
 
+METHODS = ("GN1", "RSVD1")
+POINT = record(("method",), rank=COUNT, beta=FRACTION, method=one_of(*METHODS), trials=COUNT)
 PARAMETERS = {
     "n": POWER_OF_TWO,
     "ranks": list_of(COUNT),
     "betas": list_of(FRACTION),
     "fmm_check": record(ranks=list_of(COUNT), beta=FRACTION),
-    "repeated": list_of(record(rank=COUNT, beta=FRACTION, trials=COUNT), 0),
+    "repeated": list_of(POINT, 0),
+    "redrawn": optional(list_of(POINT, 0), []),
 }
-METHODS = ("GN1", "RSVD1")
 FMM_SECONDS = 0.5  # for one column at n = 16384, with room to spare
+
+
+def _counts(points: list[Row]) -> dict[tuple[int, float, str], int]:
+    return {(x["rank"], x["beta"], x.get("method", "GN1")): x["trials"] for x in points}
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
@@ -33,42 +41,70 @@ def jobs(p: Parameters) -> Iterator[Job]:
     if not set(check["ranks"]) <= set(p["ranks"]) or check["beta"] not in p["betas"]:
         raise ValueError("fmm_check must name points of the grid of ranks and betas")
     # A repeated point outside the grid is not run, so that the grid can be changed on its own.
-    trials = {(point["rank"], point["beta"]): point["trials"] for point in p["repeated"]}
+    repeated, dense_mb = _counts(p["repeated"]), 600 + 8 * n**2 // 2**20
     yield Job("optimum", {"n": n, "ranks": p["ranks"]}, mem_mb=1200)
     through_fmm = list(grid(p["ranks"], p["betas"]))
     if exact := p["kernel_product"] == "exact":
         for k, beta in through_fmm:
-            settings = {"n": n, "ranks": [k], "beta": beta, "names": METHODS, "product": "exact"}
-            settings["trials"] = trials.get((k, beta), 1)
-            yield Job(f"k{k}-beta{beta}", settings, mem_mb=600 + 8 * n**2 // 2**20)
+            trials = {method: repeated.get((k, beta, method), 1) for method in METHODS}
+            settings = {"n": n, "ranks": [k], "beta": beta, "trials": trials, "product": "exact"}
+            yield Job(f"k{k}-beta{beta}", settings, mem_mb=dense_mb)
         through_fmm = [(k, check["beta"]) for k in check["ranks"]]
     for (k, beta), method in grid(through_fmm, METHODS):
-        settings = {"n": n, "ranks": [k], "beta": beta, "names": [method], "product": "fmm3d"}
-        count = settings["trials"] = 1 if exact else trials.get((k, beta), 1)
+        count = 1 if exact else repeated.get((k, beta, method), 1)
+        settings = {
+            "n": n,
+            "ranks": [k],
+            "beta": beta,
+            "trials": {method: count},
+            "product": "fmm3d",
+        }
         columns = 2 * n.bit_length() * (k / beta + k / beta**2) * count
         minutes = 5 + int(columns * FMM_SECONDS * n / 16384 / 60)
         threads = 1 if k / beta**2 <= fmm.FEW else 2
         yield Job(f"k{k}-beta{beta}-{method}-fmm3d", settings, threads, minutes=minutes)
+    for (k, beta, method), draws in _counts(p["redrawn"]).items():
+        settings = {"n": n, "ranks": [k], "beta": beta, "trials": {method: 1}, "product": "exact"}
+        yield Job(
+            f"k{k}-beta{beta}-{method}-redrawn", {**settings, "draws": draws}, mem_mb=dense_mb
+        )
 
 
 def run(
     n: int,
     ranks: list[int],
     beta: float = 0,
-    names: tuple[str, ...] = (),
+    trials: dict[str, int] | None = None,
     product: str = "fmm3d",
-    trials: int = 1,
+    draws: int = 0,
 ) -> Iterator[Row]:
-    """Run the methods named, GN1 in `trials` trials; with none, find the optimal errors."""
-    problem = kernel.problem(n, product)
-    norm = problem.norm()
-    if not names:
+    """Run each method's `trials`, on the project's points or on so many other `draws` of them.
+
+    Without trials, find the optimal errors.
+    """
+    for draw in range(bool(draws), draws + 1):
+        yield from _on_points(n, ranks, beta, trials or {}, product, draw)
+
+
+def _on_points(
+    n: int, ranks: list[int], beta: float, trials: dict[str, int], product: str, draw: int
+) -> Iterator[Row]:
+    problem = kernel.problem(n, product, draw)
+    facts = {"draw": draw, "norm": problem.norm()}
+    if not trials:
         for k, optimum in zip(ranks, kernel.optima(n, ranks), strict=True):
-            yield {"n": n, "k": k, "method": "optimum", "trial": 0, "error": optimum, "norm": norm}
-    for k, method in grid(ranks, names):
-        for trial in range(trials if method == "GN1" else 1):
-            name = "kernel", n, k, beta, method  # the same for both kinds of product
-            rng = rng_for(*name, trial) if trial else rng_for(*name)
-            H, row = methods.peel(problem.operator, method, k, beta, rng)
-            outcome = {"error": problem.error(H), "norm": norm}
-            yield {**row, "product": product, "trial": trial, **outcome}
+            yield {"n": n, "k": k, "method": "optimum", "trial": 0, "error": optimum, **facts}
+    for k, method in grid(ranks, trials):
+        for trial in range(trials[method]):
+            # The name is the same for both kinds of product.
+            name = (
+                "kernel",
+                n,
+                k,
+                beta,
+                method,
+                *[trial] * bool(trial),
+                *["draw", draw] * bool(draw),
+            )
+            H, row = methods.peel(problem.operator, method, k, beta, rng_for(*name))
+            yield {**row, "product": product, "trial": trial, "error": problem.error(H), **facts}

@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from experiments.outputs import table
+from experiments.outputs import shows, table
 
 
+@shows("tab:alg_params")
 @table
 def method_parameters(rows: pd.DataFrame) -> pd.DataFrame:
     """Sketch sizes of the four methods, and their products with A and with its adjoint as counted

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.outputs import figure, table
+from experiments.outputs import figure, shows, table
 from experiments.plots import style
 from experiments.replication import reference
 from experiments.stats import with_excess
@@ -11,6 +11,7 @@ from experiments.stats import with_excess
 TICKS = (2, 5, 10, 20)
 
 
+@shows("fig:poisson_oversample")
 @figure
 def poisson_relative(rows: pd.DataFrame) -> Figure:
     """Relative error on the Poisson operator (the paper's fig:poisson_oversample). Lines are means
@@ -24,6 +25,7 @@ def poisson_relative(rows: pd.DataFrame) -> Figure:
     return fig
 
 
+@shows("fig:poisson_oversample_nt")
 @figure
 def poisson_absolute(rows: pd.DataFrame) -> Figure:
     """Absolute error on the Poisson operator, with and without truncation to rank k (the paper's
@@ -48,8 +50,9 @@ def poisson_absolute(rows: pd.DataFrame) -> Figure:
     return fig
 
 
+@shows("fig:poisson_oversample_nt")
 @table
 def poisson_reference(rows: pd.DataFrame) -> pd.DataFrame:
     """Mean log error on the Poisson operator, from the authors' implementation and from this one.
-    z is the difference in combined standard errors."""
+    z is the difference in standard errors."""
     return reference.compare(rows, "poisson")

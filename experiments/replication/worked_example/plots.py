@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from experiments.outputs import table
+from experiments.outputs import shows, table
 
 
+@shows("ex:RSVD_hard")
 @table
 def worked_example(rows: pd.DataFrame) -> pd.DataFrame:
     """Squared error of the off-diagonal blocks in the paper's ex:RSVD_hard, in units of the squared

@@ -11,8 +11,7 @@ from experiments.replication import reference
 def bucket_mixture(rows: pd.DataFrame) -> pd.DataFrame:
     """Log errors of GN2 at one setting of the Poisson problem. Pairs is the mean number of pairs of
     blocks that share a bucket on the second level. z is the distance from the authors' mean in
-    combined standard errors, as in the claims table. Pooled z takes both standard errors from the
-    pooled spread, which is the better estimate if the two distributions are the same."""
+    standard errors, as in the claims table."""
     rows["log"] = np.log(rows.error)
     library = rows[rows.code == "library"]
     theirs = next((row for row, _ in reference.covered(library, "poisson")), None)
@@ -25,12 +24,9 @@ def bucket_mixture(rows: pd.DataFrame) -> pd.DataFrame:
     for name, group in (samples | parts).items():
         ours, distances = group.log, []
         if theirs and name in samples:
-            counts = np.array([len(ours), theirs.trials])
-            pooled = np.average([ours.var(), theirs.std_log_error**2], weights=counts - 1)
-            z = (ours.mean() - theirs.mean_log_error) / np.sqrt(pooled * (1 / counts).sum())
-            distances = [reference.distance(theirs, ours), round(z, 2)]
+            distances = [reference.distance(theirs, ours)]
         lines.append([name, len(ours), group.pairs.mean(), ours.mean(), ours.std(), *distances])
     if theirs:
         lines.append(["authors", theirs.trials, None, theirs.mean_log_error, theirs.std_log_error])
-    columns = ["sample", "trials", "pairs", "mean", "standard deviation", "z", "pooled z"]
+    columns = ["sample", "trials", "pairs", "mean", "standard deviation", "z"]
     return pd.DataFrame([dict(zip(columns, line, strict=False)) for line in lines])

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.outputs import figure, table
+from experiments.outputs import figure, shows, table
 from experiments.plots import style
 from experiments.problems.base import Array
 from experiments.stats import Interval, bootstrap, crossing, slope
@@ -36,6 +36,7 @@ def exponents(rows: pd.DataFrame) -> Iterator[tuple[str, bool, Interval]]:
         yield spectrum, truncate, _needed(group)[2]
 
 
+@shows("thm:GN_perturb_exp")
 @figure
 def left_sketch(rows: pd.DataFrame) -> Figure:
     """The width s_left at which regression adds beta times the optimal squared error to the
@@ -67,6 +68,7 @@ def left_sketch(rows: pd.DataFrame) -> Figure:
     return fig
 
 
+@shows("thm:GN_perturb_exp")
 @table
 def left_sketch_exponents(rows: pd.DataFrame) -> pd.DataFrame:
     """The exponent p in s_left ~ k/beta^p, with 95% bootstrap intervals for the sampling error."""

@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.outputs import figure, table
+from experiments.outputs import figure, shows, table
 from experiments.plots import style
 from experiments.stats import mean
 from experiments.theory.checks.measurement import (
@@ -40,6 +40,7 @@ def described(m: Measurement) -> str:
     )
 
 
+@shows("thm:main")
 @table
 def theorem_slack(rows: pd.DataFrame) -> pd.DataFrame:
     """Every bound and equality beside its measurement, both averaged over the trials. The ratio is
@@ -59,6 +60,7 @@ def theorem_slack(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+@shows("thm:main")
 @figure
 def theorem_bounds(rows: pd.DataFrame) -> Figure:
     """How much of each prediction the measurement uses, with one mark for each case. Equalities

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.outputs import figure
+from experiments.outputs import figure, shows
 from experiments.plots import style
 from experiments.stats import with_excess
 
 
+@shows("thm:lowerbd")
 @figure
 def wishart_products(rows: pd.DataFrame) -> Figure:
     """Products against the accuracy that they bought on a Wishart matrix, beside k/epsilon. This is
