@@ -41,6 +41,7 @@ report: "experiments/workflow/report.rst"
 RESULTS, REPORT = plan.results, plan.report[0]
 PAPER = plan.members("reproduce", "default")
 SUMMARIES = plan.tables("claims", "costs", "machine")
+NUMBERS = f"{RESULTS}/figures/numbers.json"
 SUMMARY_COPIES = copies(SUMMARIES, None if plan.quick else "figures")
 EVERYTHING = plan.targets("reproduce", "default") + SUMMARIES + SUMMARY_COPIES
 EVERYTHING += [*plan.report, plan.gallery, f"{RESULTS}/verdict.txt"]
@@ -168,6 +169,7 @@ rule claims:
         [e.trials for e in PAPER],
     output:
         [report(f, rst, "summary") if rst else f for f, rst in captions(plan.tables("claims"))],
+        NUMBERS,
     params:
         experiments=lambda _: [f"{e.name}={e.trials}" for e in PAPER],
         folder=folder,
@@ -207,8 +209,9 @@ rule costs:
 rule typeset:
     input:
         code("typeset"),
-        sorted(glob("paper/*.typ")),
+        sorted(glob("paper/*.typ") + glob("paper/*.bib")),
         SUMMARIES,
+        NUMBERS,
         [e.files for e in PAPER],
     output:
         REPORT,
@@ -307,6 +310,8 @@ if plan.matrix:
             trials=plan.experiments[0].trials,
         output:
             f"{RESULTS}/best.npz",
+        params:
+            matrix=str(plan.matrix),
         log:
             f"{RESULTS}/logs/keep_best.log",
         threads: 1
@@ -316,4 +321,4 @@ if plan.matrix:
         conda:
             ENVIRONMENT
         shell:
-            command("keep_best", "{input.matrix:q} {input.trials:q} {output:q}")
+            command("keep_best", "{params.matrix:q} {input.trials:q} {output:q}")

@@ -2,7 +2,7 @@
 
 scale: full            # or quick, which lays each experiment's `quick` over its `parameters`
 kernel_product: exact  # or fmm3d, which sends the whole kernel sweep through FMM3D
-matrix: null           # a file: then the methods are compared on it, and nothing else is run
+matrix: null           # FILE or FILE:NAME: the methods are compared on it, and nothing else is run
 rank: 8                # the rank for that comparison
 
 # mem_mb and minutes are for one job. They come from figures/costs.md, with room to spare.
@@ -84,18 +84,23 @@ experiments:
     parameters:
       samples: 4000
       instances: 30
-      problems: [poisson, kernel, hard, noisy]
-      peeling: [{n: 64, trials: 20}, {n: 256, trials: 4}]
+      problems: [poisson, kernel, hard, noisy, faint]  # faint is noisy with 100 times less noise
+      peeling: [{n: 64, trials: 10}, {n: 256, trials: 5}]
     quick:
       samples: 400
       instances: 3
-      problems: [hard]
-      peeling: [{n: 16, trials: 4}]
+      problems: [faint]
+      peeling: [{n: 128, trials: 4}]
   levels:
     mem_mb: 400
     minutes: 3
     parameters: {sizes: [256, 1024, 4096, 16384], beta: 0.25, trials: 20}
     quick: {sizes: [256, 1024], trials: 10}
+  counterexample:
+    mem_mb: 300
+    minutes: 3
+    parameters: {sizes: [256, 1024, 4096, 16384], buckets: [4, 16], s_right: 4, trials: 20}
+    quick: {sizes: [256, 2048], buckets: [4]}
   buckets:
     group: extra  # run only by name
     mem_mb: 300
@@ -127,50 +132,74 @@ experiments:
   # This project's extension, hodlr.approximate. A target is a median relative error, or for the
   # exact problem a median of ||A - H|| / ||A||.
   comparison:
-    mem_mb: 1100
-    minutes: 8
+    mem_mb: 1300
+    minutes: 12
     parameters:
-      inverse_betas: [1, 2, 4, 10]
+      inverse_betas: [2, 4, 8]
       trials: 3
       target_trials: 5
+      others: {n: 1024, rank: 4, budgets: [50, 80, 130, 200]}  # for a problem that is not listed
       problems:
         - name: kernel
           n: 4096
           rank: 8
-          budgets: [280, 340, 480]
-          hermitian_budgets: [170, 240]
-          targets: [{budget: 720, at_most: 0.01}, {budget: 360, at_most: 0.01, hermitian: true}]
+          budgets: [160, 260, 400]
+          hermitian_budgets: [80]
+          targets:
+            - {budget: 720, at_most: 0.0009}
+            - {budget: 130, at_most: 0.01, hermitian: true}
+            - {budget: 170, at_most: 0.002, hermitian: true}
+            - {budget: 360, at_most: 0.000385, hermitian: true}
         - name: poisson
           n: 4096
           rank: 8
-          budgets: [280, 340, 480]
-          hermitian_budgets: [170, 260]
-          targets: [{budget: 720, at_most: 0.055}, {budget: 400, at_most: 0.055, hermitian: true}]
+          budgets: [160, 260, 400]
+          hermitian_budgets: [80]
+          targets:
+            - {budget: 720, at_most: 0.012}
+            - {budget: 170, at_most: 0.09, hermitian: true}
+            - {budget: 240, at_most: 0.02, hermitian: true}
+            - {budget: 400, at_most: 0.0087, hermitian: true}
         - name: hard
           n: 4096
           rank: 1
-          budgets: [48, 60, 90]
-          targets: [{budget: 140, at_most: 0.01}]
+          budgets: [24, 48, 90]
+          targets: [{budget: 140, at_most: 1.76e-5}]
+        - name: double_layer
+          n: 2048
+          rank: 8
+          budgets: [60, 90, 130, 260]
+        - name: schur
+          n: 2048
+          rank: 4
+          budgets: [50, 80, 130, 200]
+          hermitian_budgets: [28, 42, 66]
+        - name: covariance
+          n: 2048
+          rank: 4
+          budgets: [50, 80, 130, 200]
+          hermitian_budgets: [28, 42, 66]
         - name: noisy
           n: 2048
           rank: 8
-          budgets: [240, 320, 440, 1200]
-          targets: [{budget: 640, at_most: 0.32}]
+          budgets: [240, 320, 440]
+          targets: [{budget: 640, at_most: 0.253}]
         - name: wishart
           n: 2048
           rank: 8
-          budgets: [240, 320, 1200]
-          hermitian_budgets: [160, 320, 640]
-          targets: [{budget: 640, at_most: 0.15}]
+          budgets: [44, 240]
+          hermitian_budgets: [24, 160, 640]
+          targets: [{budget: 640, at_most: 0.054}]
         - name: exact
           n: 2048
           rank: 8
-          budgets: [240, 280, 640]
+          budgets: [200, 228, 260]
           targets: [{budget: 340, at_most: 1.0e-10}]
     quick:
-      inverse_betas: [1, 4]
+      inverse_betas: [2, 4]
       trials: 2
       target_trials: 2
+      others: {n: 256, rank: 2, budgets: [30, 60]}
       problems:
         - name: kernel
           n: 512
@@ -179,6 +208,21 @@ experiments:
           hermitian_budgets: [100]
           targets: [{budget: 240, at_most: 0.05}]
         - {name: exact, n: 256, rank: 2, budgets: [56], targets: [{budget: 100, at_most: 1.0e-10}]}
+  rivals:
+    mem_mb: 1200
+    minutes: 6
+    parameters:
+      n: 4096
+      trials: 3
+      problems:
+        - {name: double_layer, rtols: [1.0e-4, 1.0e-6, 1.0e-8, 1.0e-10]}
+        - {name: schur, rtols: [1.0e-4, 1.0e-6, 1.0e-8, 1.0e-10]}
+        - {name: covariance, rtols: [1.0e-4, 1.0e-6, 1.0e-8, 1.0e-10]}
+        - {name: kernel, rtols: [0.1, 0.03, 0.01]}
+        - {name: poisson, rtols: [0.1, 0.03, 0.01]}
+    quick:
+      n: 256
+      problems: [{name: double_layer, rtols: [1.0e-2, 1.0e-4]}, {name: schur, rtols: [1.0e-4, 1.0e-8]}]
   ablation:
     mem_mb: 400
     minutes: 3
@@ -200,6 +244,11 @@ experiments:
         - {name: poisson, n: 1024, rtol: 0.01}
         - {name: hard, n: 512, rtol: 1.0e-6}
         - {name: exact, n: 512, rtol: 1.0e-8}
+        - {name: noisy, n: 512, rtol: 0.03}
+        - {name: wishart, n: 256, rtol: 0.5}
+        - {name: double_layer, n: 512, rtol: 1.0e-6}
+        - {name: schur, n: 512, rtol: 1.0e-8}
+        - {name: covariance, n: 512, rtol: 1.0e-4}
       trials: 100
     quick:
       problems: [{name: kernel, n: 256, rtol: 0.03}]
@@ -207,12 +256,12 @@ experiments:
   large_fit:
     mem_mb: 3000
     minutes: 8
-    parameters: {n: 16384, rank: 8, budget: 360}
+    parameters: {n: 16384, rank: 8, budget: 170}
     quick: {n: 512, rank: 4, budget: 100}
   application:
     mem_mb: 600
     minutes: 3
-    parameters: {n: 4096, shift: 200, rank: 12, budget: 300, rtol: 1.0e-6, right_hand_sides: 3}
+    parameters: {n: 4096, shift: 200, rank: 12, budget: 150, rtol: 1.0e-6, right_hand_sides: 3}
     quick: {n: 256, shift: 20, rank: 4, budget: 80, right_hand_sides: 2}
 
   # Timings: `snakemake benchmarks`. Each job takes every core, so that it runs alone.
@@ -222,7 +271,7 @@ experiments:
     minutes: 10
     parameters:
       n: 16384
-      repeats: 8
+      repeats: 5
       cases:
         - {rank: 1, s_right: 6, t_right: 1, s_left: 44, target: 1.45}
         - {rank: 8, s_right: 16, t_right: 1, s_left: 32, target: 1.4}
@@ -237,7 +286,7 @@ experiments:
     parameters:
       rank: 8
       peeling: {s_right: 16, s_left: 32, sizes: [16384, 65536, 262144, 1048576]}
-      fit_sizes: [16384, 32768, 65536, 131072]
+      fit_sizes: [4096, 8192, 16384, 32768]
     quick:
       peeling: {s_right: 16, s_left: 32, sizes: [256, 1024]}
       fit_sizes: [512, 1024]
@@ -247,6 +296,20 @@ experiments:
     minutes: 15
     parameters: {sizes: [4096, 16384], dense_up_to: 16384, accuracy: 1.0e-8}
     quick: {sizes: [512, 1024]}
+  growth:
+    group: benchmarks
+    mem_mb: 9000
+    minutes: 15
+    parameters: {sizes: [4096, 16384, 65536, 262144, 1048576], rtol: 1.0e-4}
+    quick: {sizes: [512, 2048]}
+  overhead:
+    group: benchmarks
+    parameters: {n: 4096, points: 1000, repeats: 5}
+    quick: {n: 512, points: 200, repeats: 1}
+  parallel:
+    group: benchmarks
+    parameters: {n: 1024, seconds: 0.2, workers: [1, 8]}
+    quick: {n: 256, seconds: 0.005}
 
   # What `--config matrix=PATH` runs.
   own_matrix:
@@ -255,7 +318,8 @@ experiments:
     minutes: 60
     parameters:
       inverse_betas: [1, 2, 4, 8]
-      budget_factors: [1, 1.5, 2.25, 3.5]  # times the least budget that the joint fit takes
+      budget_factors: [1, 1.5, 2.25, 3.5, 6]  # times about 2 k (L + 2), or half of that if Hermitian
       trials: 3
       exact_up_to: 4096  # for larger matrices, errors are estimated and there is no optimum
+      limit_gb: 3        # the most that the file may unpack to
     quick: {inverse_betas: [2], budget_factors: [1, 2], trials: 1}

@@ -1,13 +1,16 @@
 """What an experiment's results are turned into: figures, tables and claims."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from types import ModuleType
 from typing import Any
 
 import pandas as pd
 
+from .paper import PLACES, place
+
 HOLDS, FAILS, NOT_RUN = "holds", "FAILS", "not run"
+REFUTED = "refuted"  # by a proof in the report, so it does not fail a run
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,7 @@ class Claim:
 
     `holds` is None if the grid does not reach the claim, or if no experiment can decide it; then
     `note` says which. Otherwise `note` qualifies the verdict, with an erratum for instance.
+    `numbers` are for the report's sentences: numbers or intervals, by name.
     """
 
     key: str
@@ -62,6 +66,16 @@ class Claim:
     measured: str
     holds: bool | None
     note: str = ""
+    numbers: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def whose(self) -> str:
+        """The paper's if its source is a place in the paper, and otherwise this project's."""
+        return "paper" if self.source in (*PLACES, "analysis", "authors' code") else "project"
+
+    @property
+    def where(self) -> str:
+        return place(self.source)
 
     @property
     def verdict(self) -> str:

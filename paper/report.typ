@@ -11,7 +11,9 @@
 #show figure.caption: it => block(width: 94%, align(left, text(size: 9pt, it)))
 #show figure.where(kind: table): set figure.caption(position: top)
 
-#let count(verdict) = claims.filter(claim => claim.verdict.starts-with(verdict)).len()
+#let of(whose) = claims.filter(claim => claim.whose == whose)
+#let count(whose, ..verdicts) = of(whose).filter(claim => verdicts.pos().any(v => claim.verdict.starts-with(v))).len()
+#let open(whose) = of(whose).len() - count(whose, "holds", "FAILS", "refuted")
 
 #align(center)[
   #set par(justify: false)
@@ -20,7 +22,7 @@
   The `hodlr` project
 ]
 
-*Summary.* This report goes with an independent implementation of the paper by Tyler Chen, Feyza Duman Keles, Diana Halikias, Cameron Musco, Christopher Musco and David Persson (arXiv:2407.04686), who had no part in it. It redraws the paper's figures, holds each theorem to an experiment, and lists where the text needs correcting. Of #claims.len() claims, #count("holds") hold, some of them after a correction, #count("FAILS") fail, and #(claims.len() - count("holds") - count("FAILS")) are not decided here (@claims). One secondary theorem holds at every size we can run, yet appears to be false for very large matrices (erratum 10). @extension adds a method that is not in the paper and needs far fewer products; it is measured, not proved. Every result below is read from the run that built this document. Names such as thm:main are the labels in the paper's source.
+*Summary.* This report goes with an independent implementation of the paper by Chen, Duman Keles, Halikias, Musco, Musco and Persson @chen, who had no part in it. It redraws the paper's figures, holds each theorem to an experiment, and lists where the text needs correcting. We take #of("paper").len() claims from the paper (@claims): #count("paper", "holds") hold, some of them after a correction, #count("paper", "FAILS") fail in an experiment, #count("paper", "refuted") is refuted by a proof, and #open("paper") are not decided here. The refuted one is the appendix's theorem on RSVD peeling, which is false for large $n$ (erratum 10); the main theorem is not affected. @extension adds a method that is not in the paper. It needs #number("rivals-hss", "mean") times the products of the strongest published rival, and is measured, not proved. Of this project's own #of("project").len() findings and targets, #count("project", "holds") hold, #count("project", "FAILS") fail and #open("project") are undecided. Every result below is read from the run that built this document.
 
 #outline(depth: 1)
 
@@ -32,7 +34,7 @@ Given all entries of $A$, the closest such matrix $A^star$ in the Frobenius norm
 
 = The algorithms
 
-Peeling works from the top level down. With the earlier levels subtracted, what remains is nearly block diagonal, so one sketch can serve half of a level's blocks at once. For each block $B$ of a level:
+Peeling @lin @martinsson works from the top level down. With the earlier levels subtracted, what remains is nearly block diagonal, so one sketch can serve half of a level's blocks at once. For each block $B$ of a level:
 
 + Sketch it from the right with $s_R$ Gaussian columns, and take an orthonormal basis $Q$ of the result.
 + Find coefficients $X approx Q^top B$. The _randomized SVD_ multiplies the adjoint by $Q$ itself. _Generalized Nyström_ multiplies it by $s_L$ Gaussian columns $Psi$, and solves $Psi^top Q X approx Psi^top B$ by least squares.
@@ -50,7 +52,7 @@ The experiments use four settings. All have $s_R = k \/ beta$. GN1 and GN2 are g
 
 == Poisson's equation
 
-The matrix is the periodic Poisson solver on a square grid of #setting("poisson", "n") points, applied by FFT. Each point of the figures has #setting("poisson", "trials") trials. GN1, GN2 and RSVD2 converge: the exponent of their relative error in $1 \/ beta$ is #measured("poisson-converge"). RSVD1 does not.
+The matrix is the periodic Poisson solver on a square grid of #setting("poisson", "n") points, applied by FFT. Each point of the figures has #setting("poisson", "trials") trials. GN1, GN2 and RSVD2 converge. Their relative error falls as a power of $1 \/ beta$, and the slowest of them has the exponent #number("poisson-converge", "slowest"). RSVD1 does not converge.
 
 #outputs("poisson")
 
@@ -61,7 +63,7 @@ The entries are the inverse distances between #setting("kernel", "n") points sca
 #outputs("helix")
 #outputs("kernel")
 
-*One point does not reproduce.* For RSVD1 at $k = 1$ and $beta = 0.75$ the paper's figure shows an error of 1.1 times the norm. Neither a new sketch nor a new draw of the points comes near that here, as the table of spreads shows. On our points the authors' own code agrees with ours, so the two programs do not differ. We cannot explain the published value.
+*One point does not reproduce.* For RSVD1 at $k = 1$ and $beta = 0.75$ the paper's figure shows an error of 1.1 times the norm. Over #number("kernel-outlier", "sketches") sketches on our points, and #number("kernel-outlier", "draws") other draws of the points, we find from #number("kernel-outlier", "least") to #number("kernel-outlier", "most"). So neither source of chance comes near the published value. The authors' own code, run on our points, agrees with ours (see the appendix), and we cannot explain the difference.
 
 == Hard instances
 
@@ -69,48 +71,66 @@ The first is small enough to follow by hand. Truncating its top level leaves a r
 
 #outputs("worked_example")
 
-The second has two nonzero columns. The larger one takes up the whole rank of every block, and the other is left behind on every level. RSVD1's relative error grows as $n$ to the power #measured("hard-growth").
+The second has two nonzero columns. The larger one takes up the whole rank of every block, and the other is left behind on every level. RSVD1's relative error grows as $n$ to the power #number("hard-growth", "exponent").
 
 #outputs("hard")
 
 = The theorems
 
-Equalities are tested on both sides, to four standard errors. A bound on a mean passes only if the mean plus four standard errors is below it. The main theorems are run at sketch sizes that meet their own conditions. Those are so large that the result is all but optimal, and so the bounds have a great deal of slack: for thm:main_full, measurement over bound is #measured("main_full"). The deterministic perturbation bound, in contrast, is nearly attained (#measured("RSVD_perturb")). The appendix lists every case. Because loose bounds would also pass a faulty program, the test suite checks that these same measurements reject algorithms that are wrong on purpose.
+Equalities are tested on both sides, to four standard errors. A bound on a mean passes only if the mean plus four standard errors is below it. The main theorems are run at sketch sizes that meet their own conditions. Those are so large that the result is all but optimal, and the bounds have a great deal of slack: the main theorem's measured mean is at most #number("main_full", "ratio") of its bound. The deterministic perturbation bound, in contrast, is nearly attained, with a ratio of #number("RSVD_perturb", "ratio").
+
+A bound that loose may also pass an answer that does nothing. The best multiple of the identity fails the main theorem's bound in #number("main_full", "rejected") of our #number("main_full", "cases") cases, and its weaker form for probability 0.99 in #number("main", "rejected"). We count a theorem as tested only if some case rejects that answer and also has blocks wider than the sketch, so that the range finder runs. The appendix lists every case. The test suite checks that the same measurements reject algorithms that are wrong on purpose.
 
 #outputs("theorems")
 
 == Error by level
 
+The proofs bound each level's error by what the levels above it left behind, so it is worth seeing where error arises. On the hard instance the optimal error halves from level to level. Generalized Nyström follows it down, while the randomized SVD's error grows towards the leaves. For RSVD2 the proof allows the leaves $1 \/ t$ of the squared error that the levels above really left. At $n$ = #number("rsvd-in-phase", "n") and $t$ = #number("rsvd-in-phase", "t") they have #number("rsvd-in-phase", "factor") times that much. Erratum 10 has the cause.
+
 #outputs("levels")
 
 == Products against accuracy
 
-The lower bound of order $k \/ epsilon$ rests on Wishart matrices. No experiment can confirm it, but we can see where real methods stand: #measured("lowerbd").
+The lower bound of order $k \/ epsilon$ rests on Wishart matrices. No experiment can confirm it, but we can see where real methods stand. In our trials the products are from #number("lowerbd", "least") to #number("lowerbd", "most") times $k \/ epsilon$.
 
 #outputs("wishart")
 
 == How wide must the left sketch be?
 
-For truncated generalized Nyström the paper's analysis needs $s_L$ of order $k \/ beta^3$, and the paper asks whether $k \/ beta^2$ would do. On one block of order #setting("exponent", "n") with $k$ = #setting("exponent", "rank"), we find the $s_L$ at which regression adds $beta$ times the optimal squared error. Two of the spectra are rescaled with $beta$ to stay hard: $k$ spikes over a flat floor, and a plateau of near ties. The fitted exponent is #measured("left-sketch"). So $k \/ beta^2$ is enough on these spectra, with room to spare, since truncation discards most of the regression's noise. This says nothing about the worst case. Without truncation the exponent is known to tend to $2$, and over this range of $beta$ we fit #measured("left-sketch-control"): the fits run somewhat low.
+For truncated generalized Nyström the paper's analysis needs $s_L$ of order $k \/ beta^3$, and the paper asks whether $k \/ beta^2$ would do. On one block of order #setting("exponent", "n") with $k$ = #setting("exponent", "rank"), we find the $s_L$ at which regression adds $beta$ times the optimal squared error. Two of the spectra are rescaled with $beta$ to stay hard: $k$ spikes over a flat floor, and a plateau of near ties. The largest fitted exponent is #number("left-sketch", "exponent"). So $k \/ beta^2$ is enough on these spectra, with room to spare, since truncation discards most of the regression's noise. This says nothing about the worst case. Without truncation the exponent is known to tend to $2$, and over this range of $beta$ we fit as little as #number("left-sketch-control", "exponent"), so the fits run somewhat low.
 
 #outputs("exponent")
 
-= An extension: one joint fit <extension>
+= An extension: one sketch for all levels <extension>
 
 _This section is this project's own. Its method is not in the paper, and nothing is proved about it._
 
-Peeling pays for new products on every level, throws half of each away, and never revisits a level. Yet a product with a dense Gaussian vector says something about all levels. `hodlr.approximate` takes one such sketch $Y = A Omega$ and one of the adjoint, $Z = A^* Psi$. With every block's left basis fixed, the columns of a leaf lie in a known space of low dimension, so the right factors and the leaves follow from $Z$ by one small least-squares problem for each leaf. The mirror step uses $Y$. The two alternate from a random start, at a working rank above $k$, and the result is truncated.
+Peeling pays for new products on every level, and throws half of each away. Yet a product with a dense Gaussian vector says something about all levels. `hodlr.approximate` takes one such sketch $Y = A Omega$ of $m$ columns and one of the adjoint, $Z = A^* Psi$, and has two estimators that work from them.
 
-Each direction of each block is shrunk according to how far it stands above the noise, which the residuals estimate. That takes the place of a search for the working rank. A few held-out probes say when to stop, and estimate the error.
+*Nested bases.* In operators from applications, a node's bases on all levels nearly share one space, of some dimension $r$. Levitt and Martinsson @levitt find those spaces in one pass up the tree. Regressing a node's rows of $Y$ on its rows of $Omega$ cancels its diagonal block, so the residual samples the rest of those rows and gives their basis. Two siblings, compressed to their bases, make the next node, and about $3r$ columns suffice however deep the tree is. Amsel et al. @amsel give a guarantee for that method with fresh sketches on each level, which does not cover ours.
 
-The ingredients are not new. Peeling goes back to Lin, Lu and Ying, and Levitt and Martinsson developed it further; we know both through the paper. Alternating least squares and Wiener shrinkage are standard. Refitting on a shared sketch, as one pass after peeling, is reported to appear in an unrefereed manuscript by Holden (repository `ajt60gaibb/OpenProblemsInNLA`, RE-03), which we have not read.
+That pass is theirs. We add three things. Each node takes its own rank, weighing the singular values that it would drop against the columns that it would take from its parent. What both sketches know of a diagonal block is averaged. And the result is truncated optimally, from the SVDs of its small cores.
+
+*The joint fit.* A HODLR matrix with independent blocks has no nested bases. With every block's left basis fixed, the columns of a leaf still lie in a known space, so the right factors and the leaves follow from $Z$ by one small least-squares problem for each leaf. The mirror step uses $Y$. The two alternate, and each direction is shrunk by its share of noise. Alternating least squares over levels is used on entries by Parshakova et al. @parshakova, and one regression on a shared sketch after peeling by Holden @holden.
+
+*The choice.* At a fixed budget, four columns of the sketch choose between the estimators, and a noisy result is pulled towards a multiple of the identity. For a tolerance the sketch grows by what the fall of the error predicts, and the fit is tried when nested bases stall. The newest products serve as probes that accept or reject a finished result. If they reject it they join the sketch, so only the last four or so are a cost.
+
+== Products for a tolerance
+
+Our strongest rival is Levitt and Martinsson's method with one rank for all levels, grown by 30% until 16 probes confirm the tolerance. Over #number("rivals-hss", "points") problems and tolerances, `approximate` takes #number("rivals-hss", "mean") times its products in the geometric mean, and #number("rivals-hss", "worst") times at worst. Against peeling without truncation, told its best sketch in hindsight, the mean is #number("rivals-hss", "peeling"). Three of the problems come from applications: Laplace's double layer operator on a star-shaped curve, the Schur complement on the middle line of a five-point Laplacian, and a squared exponential covariance.
+
+#outputs("rivals")
+#outputs("tolerance")
+
+== Error at a fixed rank
+
+The paper's four methods truncate on every level, which practical codes do not, so they are no fair baseline. We add peeling that truncates once at the end, the rival above truncated likewise, and the best multiple of the identity. The first two get the best of three settings at each budget, chosen on separate trials.
 
 #outputs("comparison")
 
-*Where it loses.* RSVD peeling recovers an exactly HODLR matrix from fewer products than the fit needs, and in far less time. Just above its minimum budget `approximate` falls back on peeling, and is no better. On matrices with flat spectra its error falls slowly, and the paper's methods can reach a lower one than any budget tried, though only with more than the $n$ products that would read the matrix. It also computes much more for each product, so peeling is the faster choice when products are cheap.
+*Where it loses.* The last table lists every budget at which another method is clearly better. Peeling recovers an exactly HODLR matrix from fewer products, and does better on one with little noise at small budgets. On flat spectra nothing does much better than a multiple of the identity. Peeling also computes far less, so it is the faster choice when products are cheap.
 
 #outputs("ablation")
-#outputs("tolerance")
 #outputs("large_fit")
 
 == A preconditioner
@@ -121,7 +141,7 @@ We solve the kernel system of order #setting("application", "n"), shifted by #se
 
 #let placed = (
   "diagrams", "parameters", "poisson", "helix", "kernel", "worked_example", "hard", "theorems",
-  "levels", "wishart", "exponent", "comparison", "ablation", "tolerance", "large_fit", "application",
+  "levels", "counterexample", "rivals", "wishart", "exponent", "comparison", "ablation", "tolerance", "large_fit", "application",
 )
 #let others = experiments.keys().filter(name => name not in placed)
 #if others.len() > 0 {
@@ -131,13 +151,18 @@ We solve the kernel system of order #setting("application", "n"), shifted by #se
 
 = Claims <claims>
 
-Numbers in brackets are 95% confidence intervals. The paper states its conclusions from figures in words; the thresholds that stand for them are ours. A failing claim fails the workflow.
+Numbers in brackets are 95% confidence intervals. The paper states its conclusions from figures in words; the thresholds that stand for them are ours. A point read off a figure is undecided if our interval crosses the limit. A failing claim fails the workflow.
 
-#ruled(
-  csv(folder + "claims.csv").map(row => row.slice(1)),
-  columns: (auto, 2fr, 1.4fr, 1.4fr, 0.95fr),
-  size: 7.5pt,
-)
+#let claim-table(whose) = {
+  let columns = ("where", "claim", "predicted", "measured", "verdict")
+  ruled((columns, ..of(whose).map(claim => columns.map(c => claim.at(c)))), columns: (0.95fr, 2fr, 1.4fr, 1.5fr, 1fr), size: 7.5pt)
+}
+
+== The paper's
+#claim-table("paper")
+
+== This project's own
+#claim-table("project")
 
 = Errata
 
@@ -149,11 +174,13 @@ Numbers in brackets are 95% confidence intervals. The paper states its conclusio
 - #if setting("kernel", "kernel_product") == "exact" [The kernel sweep uses exact products, since FMM3D would take hours. The marked points are run again through FMM3D with the same seeds, and the workflow fails if the two disagree.] else [The whole kernel sweep went through FMM3D, as the authors' did.]
 - Sketch sizes are rounded down with a guard against round-off, which makes some one larger than the authors'.
 - Any $n$ is allowed: leaves are padded with zeros to equal size, which changes neither the optimum nor the theorems.
-- Gaussian variables are generated in single precision, for speed. All arithmetic on them is in double precision, except in the early sweeps of the extension.
+- Gaussian variables are generated in single precision, for speed. All arithmetic on them is in double precision, except in the early sweeps of the joint fit.
 - The figures add the spread over trials and the optimal error.
 
 #tabled("machine")[What this run used.]
 #tabled("costs")[What its trials cost.]
+
+#bibliography("references.bib", title: "References")
 
 #heading(numbering: none)[Appendix: the long tables]
 

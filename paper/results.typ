@@ -3,14 +3,23 @@
 #let folder = sys.inputs.results + "/figures/"
 #let experiments = json(bytes(sys.inputs.contents))
 #let claims = csv(folder + "claims.csv", row-type: dictionary)
+#let numbers = json(folder + "numbers.json")
 #let absent = emph[(not run)]
 
 // These tables go to the appendix.
 #let is-long(name) = name.ends-with("_reference") or name.ends-with("_slack")
 
-#let measured(key) = {
-  let claim = claims.find(claim => claim.key == key)
-  if claim == none or claim.measured == "" { absent } else { claim.measured }
+#let typeset(number) = {
+  let parts = number.replace(regex("^-"), "−").split("e")
+  if parts.len() == 1 { parts.first() } else { $#parts.first() times 10^#str(int(parts.last().trim("+")))$ }
+}
+
+// A number of a claim. One with a confidence interval is followed by that.
+#let number(key, name) = {
+  let found = numbers.at(key, default: (:)).at(name, default: none)
+  if found == none { return absent }
+  if type(found) == str { return typeset(found) }
+  [#typeset(found.value) (95% interval: #typeset(found.low) to #typeset(found.high))]
 }
 
 #let setting(experiment, ..path) = {
@@ -39,7 +48,7 @@
   )
 }
 
-#let tabled(name, caption) = figure(ruled(csv(folder + name + ".csv")), caption: caption, kind: table)
+#let tabled(name, caption) = figure(ruled(csv(folder + name + ".csv"), size: if name.ends-with("_slack") { 6.5pt } else { 8pt }), caption: caption, kind: table)
 
 #let outputs(experiment, long: false) = {
   for (name, output) in experiments.at(experiment, default: (outputs: (:))).outputs {

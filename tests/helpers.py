@@ -68,3 +68,9 @@ CONSTRUCTORS = {
 
 def _tight(A):
     return 1e-5 if getattr(A, "dtype", None) in (np.float32, np.complex64) else 1e-12
+
+
+def smooth(n):
+    """A symmetric kernel matrix with nested bases."""
+    x = np.linspace(0, 1, n)
+    return 1 / (1 + 100 * abs(x - x[:, None]))

@@ -31,7 +31,12 @@ def test_values_worked_by_hand():
     assert bounds.nystrom_perturbation(1, 6, 19, 1, 1, 1) == pytest.approx(
         (1.25**0.5 + 24.5**0.5) ** 2
     )
-    assert bounds.block_bound(0.5, 1, 4, 2) == 5
+    # The right noise has the weight 18/4, and the left one 8/2.
+    for noises, second in [((2, 0), 18 + 16), ((0, 2), 16 + 16)]:
+        assert bounds.nystrom_perturbation(1, 6, 19, 1, *noises) == pytest.approx(
+            (1.25**0.5 + second**0.5) ** 2
+        )
+    assert [bounds.block_bound(0.5, *x) for x in [(1, 4, 2), (1, 2, 6), (4, 1, 1)]] == [5, 10, 24]
     assert bounds.expected_error_factor(0.5, 1) == 2.25
     assert bounds.likely_error_factor(0.5, 1) == 126
     assert bounds.rsvd_perturbation([[2, 0], [0, 1]], [[1], [0]], [[0], [3]], [[0, 4]], 1) == 12

@@ -90,7 +90,45 @@ def reusing(A, blocks=True):
     return LinearOperator(A.shape, forward, backward, dtype=A.dtype, **both)
 
 
+class Bare:
+    def __init__(self, A):
+        self.A, self.shape, self.dtype = A, A.shape, A.dtype
+
+    def __matmul__(self, X):
+        return self.A @ X
+
+    @property
+    def T(self):
+        return Bare(self.A.T)
+
+
+class Tensor:
+    """What matters of a tensor from PyTorch: a dtype of its own, and a gradient in the way."""
+
+    dtype = "torch.complex128"
+
+    def __init__(self, A, obstacle="requires grad"):
+        self.A, self.shape, self.obstacle = A, A.shape, obstacle
+
+    def detach(self):
+        return Tensor(self.A, self.obstacle.replace("requires grad", ""))
+
+    def resolve_conj(self):
+        return self
+
+    def __array__(self, dtype=None, copy=None):
+        if self.obstacle:
+            raise RuntimeError(self.obstacle)
+        return self.A
+
+
 OPERATORS = {
+    "only shape, @ and T": Bare,
+    "a tensor": Tensor,
+    "a multiple of one that reuses a vector": lambda A: 2 * reusing(A / 2, blocks=False),
+    "a transposed product of such": lambda A: (
+        (reusing(A.T, blocks=False) @ only_vectors(np.eye(N))).T
+    ),
     "only matvec and rmatvec": only_vectors,
     "overwrites its argument": overwriting,
     "reuses its output": reusing,
@@ -105,6 +143,12 @@ OPERATORS = {
 def test_kinds_of_operator(rng, build, wrap):
     A = exactly_hodlr(rng, N, 1, complex)
     assert relative(build(wrap(A), 1, rng), A) < 1e-10
+
+
+@pytest.mark.parametrize("A", [Tensor(np.eye(4), "on a GPU"), print])
+def test_what_cannot_be_used_is_told_how_to_be_wrapped(A):
+    with pytest.raises(TypeError, match=r"wrap it as scipy\.sparse\.linalg\.LinearOperator"):
+        hodlr.approximate(A, 1)
 
 
 @from_products
@@ -189,9 +233,9 @@ def test_the_product_that_was_not_finite_is_named(rng, build, bad):
     calls = iter(range(1, 10**6))
 
     def matvec(x):
-        return np.full(x.shape, bad) if next(calls) == 23 else x
+        return np.full(x.shape, bad) if next(calls) == 13 else x
 
-    with pytest.raises(ValueError, match=r"NaN or Inf at product 23$"):
+    with pytest.raises(ValueError, match=r"NaN or Inf at product 13$"):
         build(LinearOperator((N, N), matvec, matvec, dtype=float), 1, rng)
 
 

@@ -36,7 +36,8 @@ def test_the_conda_environment_has_the_library_and_every_target_its_packages():
     ],
 )
 def test_run_refuses_other_platforms_in_one_line(pretence, message):
-    program = f"import sys, runpy, subprocess, shutil; {pretence}; runpy.run_path('run', run_name='__main__')"
+    program = f"import sys, runpy, subprocess, shutil; {pretence};"
+    program += "runpy.run_path('run', run_name='__main__')"
     done = subprocess.run([sys.executable, "-c", program], cwd=ROOT, text=True, capture_output=True)
     (line,) = done.stderr.splitlines()
     assert done.returncode == 1

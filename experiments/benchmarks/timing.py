@@ -2,8 +2,10 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
+import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from experiments.problems.base import Array, operator
@@ -22,13 +24,21 @@ def fastest(work: Callable[[], object], repeats: int) -> float:
 
 
 def outside_products(work: Callable[[LinearOperator], T], A: Any) -> tuple[float, T]:
-    """The seconds that ``work(A)`` takes, less those inside products with the symmetric A."""
+    """The seconds that ``work(A)`` takes, less those inside products with the real A."""
     inside = []
 
-    def product(X: Array) -> Array:
-        seconds, Y = timed(lambda: A @ X)
+    def product(M: Any, X: Array) -> Array:
+        seconds, Y = timed(lambda: M @ X)
         inside.append(seconds)
         return Y
 
-    total, result = timed(lambda: work(operator(A.shape[0], product, product)))
+    total, result = timed(
+        lambda: work(operator(A.shape[0], partial(product, A), partial(product, A.T)))
+    )
     return total - sum(inside), result
+
+
+def unit() -> float:
+    """The seconds for one product of two matrices of order 2000."""
+    square = np.random.default_rng(0).random((2000, 2000))
+    return timed(lambda: square @ square)[0]

@@ -1,6 +1,7 @@
 """The look of every figure: method by line style, parameter by colour, spread as a band."""
 
 from collections.abc import Iterable
+from itertools import cycle
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -11,11 +12,22 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter
 
-from ..methods import FIT, HERMITIAN_FIT
+from ..methods import FIT, HERMITIAN_FIT, PEELING, hss, identity, late_truncation
 
 # Okabe and Ito's colours, which stay distinct with the common kinds of colour blindness.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
 LINES = {"GN1": "-", "GN2": ":", "RSVD1": "--", "RSVD2": "-.", FIT: "-", HERMITIAN_FIT: "--"}
+LOOKS: dict[str, dict[str, Any]] = {
+    FIT: {"color": COLOURS[1], "linewidth": 2, "marker": "o", "zorder": 3},
+    HERMITIAN_FIT: {"color": COLOURS[4], "linestyle": "--", "marker": "s", "zorder": 3},
+    hss.LABEL: {"color": COLOURS[0], "marker": "^"},
+    late_truncation.LABEL: {"color": COLOURS[2], "marker": "D", "markersize": 3},
+    identity.LABEL: {"color": COLOURS[3], "linestyle": (0, (5, 2)), "linewidth": 1.2},
+    **{
+        method: {"color": "0.15", "linestyle": LINES[method], "linewidth": 0.8}
+        for method in PEELING
+    },
+}
 GUIDE: dict[str, Any] = {"color": "0.45", "linewidth": 0.8}
 EXTENSION = "this project's extension: measured, not proved"
 STYLE: Any = {
@@ -49,6 +61,14 @@ def panels(
 
 def palette(values: Iterable[Any]) -> dict[Any, str]:
     return {value: COLOURS[i % len(COLOURS)] for i, value in enumerate(dict.fromkeys(values))}
+
+
+def looks(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """For figures that compare methods, in the legend's order. New methods get unused markers."""
+    present = list(dict.fromkeys(methods))
+    new = (method for method in present if method not in LOOKS)
+    extra = {m: {"color": "#882255", "marker": marker} for m, marker in zip(new, cycle("xP*hv"))}
+    return {method: look for method, look in (LOOKS | extra).items() if method in present}
 
 
 def curve(ax: Axes, rows: pd.DataFrame, x: str, y: str, centre: str = "mean", **style: Any) -> None:

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.fft import irfft, rfft
 from scipy.linalg import svdvals
-from scipy.sparse.linalg import LinearOperator, svds
+from scipy.sparse.linalg import LinearOperator, aslinearoperator, svds
 
 import hodlr
 
@@ -131,9 +132,22 @@ def operator(
     )
 
 
+def toeplitz(column: Array) -> LinearOperator:
+    """The symmetric Toeplitz matrix with this first column, by FFT."""
+    n = len(column)
+    multiplier = rfft(np.concatenate([column, [0], column[:0:-1]])).real
+
+    def product(X: Array) -> Array:
+        return irfft(multiplier * rfft(X.T, 2 * n))[:, :n].T
+
+    return operator(n, product, product)
+
+
 def dense_problem(A: Array, products: Any = None, symmetric: bool = False) -> Problem:
+    if products is None:
+        products = aslinearoperator(A) if np.iscomplexobj(A) else dense_operator(A, symmetric)
     return Problem(
-        dense_operator(A, symmetric) if products is None else products,
+        products,
         lambda: float(np.linalg.norm(A)),
         lambda H: float(np.linalg.norm(A - H.toarray())),
         lambda rank: float(level_optima(entries_of(A), len(A), [rank], symmetric).sum() ** 0.5),

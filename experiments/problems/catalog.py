@@ -1,34 +1,44 @@
-"""Every problem by name, for experiments that take theirs from the config."""
+"""Every problem by name: each module of this package that defines `matrix`.
 
-import math
+It may also have a TITLE, SYMMETRIC = True, ``check(n)`` to refuse a size, and ``problem(n)`` for
+products or errors that are quicker than the dense ones. `matrix` takes n, and `rank` if it wants.
+"""
 
-from ..api import rng_for
-from . import hard, kernel, poisson, synthetic
+import inspect
+import pkgutil
+from importlib import import_module
+from pathlib import Path
+
 from .base import Array, Problem, dense_problem
 
-NAMES = ("kernel", "poisson", "hard", "noisy", "wishart", "exact")
-SYMMETRIC = ("kernel", "poisson", "wishart")
+_found = (module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)]))
+_modules = {name: import_module(f"{__package__}.{name}") for name in _found if name != "catalog"}
+MODULES = {name: module for name, module in _modules.items() if hasattr(module, "matrix")}
+NAMES = tuple(MODULES)
+SYMMETRIC = tuple(name for name in NAMES if getattr(MODULES[name], "SYMMETRIC", False))
+
+
+def title(name: str) -> str:
+    return getattr(MODULES.get(name), "TITLE", name.replace("_", " "))
 
 
 def check(name: str, n: int) -> None:
     """Refuse, while the workflow is being planned, a size that the problem does not come in."""
-    if name == "poisson" and math.isqrt(n) ** 2 != n:
-        raise ValueError(f"the Poisson problem needs a square n, got {n}")
+    if hasattr(MODULES[name], "check"):
+        MODULES[name].check(n)
 
 
 def matrix(name: str, n: int, rank: int) -> Array:
-    rng = rng_for("matrix", name, n)
-    return {
-        "kernel": lambda: kernel.matrix(n),
-        "poisson": lambda: poisson.matrix(n),
-        "hard": lambda: hard.matrix(n).toarray(),
-        "noisy": lambda: synthetic.noisy(n, rank, rng),
-        "wishart": lambda: synthetic.wishart(n, rng),
-        "exact": lambda: synthetic.exact(n, rank, rng),
-    }[name]()
+    make = MODULES[name].matrix
+    A = make(n, rank=rank) if "rank" in inspect.signature(make).parameters else make(n)
+    if getattr(A, "shape", None) != (n, n):
+        raise ValueError(
+            f"experiments/problems/{name}.py: matrix({n}) must return a {n} x {n} array"
+        )
+    return A.toarray() if hasattr(A, "toarray") else A
 
 
 def problem(name: str, n: int, rank: int) -> Problem:
-    if name in ("poisson", "hard"):
-        return {"poisson": poisson, "hard": hard}[name].problem(n)
+    if hasattr(MODULES[name], "problem"):
+        return MODULES[name].problem(n)
     return dense_problem(matrix(name, n, rank), symmetric=name in SYMMETRIC)

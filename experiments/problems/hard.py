@@ -4,10 +4,10 @@ import numpy as np
 import scipy.sparse
 
 import hodlr
-from hodlr._core.blocks import siblings
 
 from .base import Array, Problem
 
+TITLE = "hard instance"
 ETA = 1e8
 
 
@@ -43,7 +43,7 @@ def level_errors(H: hodlr.HODLR) -> Array:
             wanted = both[:, column].reshape(-1, width)[node ^ 1]
             total += np.sum((wanted - U[node ^ 1] @ V[node, offset]) ** 2)
             V[node, offset] = 0
-        errors.append(total + np.sum(U.mT @ U * siblings(V.mT @ V)))
+        errors.append(total + np.sum(U.mT @ U * (V.mT @ V)[np.arange(len(V)) ^ 1]))
     leaves, width = H.leaves.copy(), H.leaves.shape[1]
     for column in (0, 1):
         node, offset = divmod(column, width)

@@ -20,6 +20,8 @@ from .base import (
     panels,
 )
 
+SYMMETRIC = True
+
 
 def helix(n: int, draw: int = 0) -> Array:
     """Points of shape ``(n, 3)``, in the order of their first coordinate. Ours are draw 0."""

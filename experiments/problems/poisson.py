@@ -8,7 +8,13 @@ from scipy.sparse.linalg import LinearOperator
 
 from .base import Array, Problem, dense_problem, operator
 
+TITLE, SYMMETRIC = "Poisson", True
 BATCH_ENTRIES = 2**16  # transformed at a time, to stay in cache
+
+
+def check(n: int) -> None:
+    if math.isqrt(n) ** 2 != n:
+        raise ValueError(f"the Poisson problem needs a square n, got {n}")
 
 
 def solver(n: int) -> LinearOperator:
@@ -16,9 +22,8 @@ def solver(n: int) -> LinearOperator:
 
     As in the paper's figures, the wavenumbers carry 2 pi and the zero mode is kept (erratum 1).
     """
+    check(n)
     side = math.isqrt(n)
-    if side**2 != n:
-        raise ValueError(f"the Poisson problem needs a square n, got {n}")
     squares = (2 * np.pi * np.fft.fftfreq(side, 1 / side)) ** 2
     laplacian = -(squares[:, None] + squares[: side // 2 + 1])
     laplacian[0, 0] = 1

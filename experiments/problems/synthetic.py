@@ -20,8 +20,8 @@ def exact(n: int, rank: int, rng: np.random.Generator) -> Array:
     return A
 
 
-def noisy(n: int, rank: int, rng: np.random.Generator) -> Array:
-    return exact(n, rank, rng) + NOISE * rng.standard_normal((n, n))
+def noisy(n: int, rank: int, rng: np.random.Generator, noise: float = NOISE) -> Array:
+    return exact(n, rank, rng) + noise * rng.standard_normal((n, n))
 
 
 def wishart(n: int, rng: np.random.Generator) -> Array:

@@ -59,9 +59,10 @@ def claim(rows: pd.DataFrame, problem: str) -> Claim:
     return Claim(
         f"{problem}-reference",
         "authors' code",
-        f"Mean log errors on the {problem} problem match the authors' implementation",
+        f"Mean log errors match the authors' implementation ({problem.capitalize()})",
         f"within {STANDARD_ERRORS} standard errors",
         f"at most {z.max():.2f}, over {len(z)} of {total} settings" if len(z) else "",
         bool((z <= STANDARD_ERRORS).all()) if len(z) else None,
         f"at {beyond} of {len(z)} settings" if (beyond := (z > STANDARD_ERRORS).sum()) else "",
+        {"distance": z.max(), "settings": len(z)} if len(z) else {},
     )

@@ -14,7 +14,9 @@ ROUND_OFF = 1e-11  # smaller numbers are all round-off
 DERIVED = 2 / 3  # so what their row derives from them may differ by a factor of 3
 # The hard instance's sketches have dependent columns, so round-off picks part of each basis. At the
 # largest n, another BLAS kernel moves one trial by up to 28%, and a mean of twenty by 4%.
-SENSITIVE = dict.fromkeys(["hard_growth", "hard-readings", "hard-bounded", "level_errors"], 0.15)
+SENSITIVE = dict.fromkeys(
+    ["hard_growth", "hard-readings", "hard-readings-open", "hard-bounded", "level_errors"], 0.15
+)
 MEASURES_THE_MACHINE = ("costs", "machine")
 
 

@@ -12,17 +12,22 @@ dependencies:
       - attrs==26.1.0
       - certifi==2026.10.19.post1
       - charset-normalizer==3.5.3
+      - click==8.5.1
+      - cloudpickle==3.1.3
       - colorama==0.4.6 ; sys_platform == 'win32'
       - conda-inject==1.3.2
       - configargparse==1.10.2
       - connection-pool==0.0.3
       - contourpy==1.3.3
       - cycler==0.12.1
+      - dask==2026.11.0
+      - distributed==2026.11.0
       - docutils==0.22.4
       - dpath==2.2.0
       - fastjsonschema==2.22.3
       - fmm3dpy==2.1.0 ; platform_machine == 'x86_64' or sys_platform != 'linux'
       - fonttools==4.69.1
+      - fsspec==2026.9.0
       - george==0.4.4 ; platform_machine == 'x86_64' or sys_platform != 'linux'
       - gitdb==4.0.12
       - gitpython==3.2.1
@@ -32,21 +37,26 @@ dependencies:
       - hypothesis==6.177.1
       - idna==3.22
       - immutables==0.21
+      - importlib-metadata==10.2.0 ; python_full_version < '3.12'
       - iniconfig==2.3.1
       - jinja2==3.1.6
       - jsonschema==4.26.0
       - jsonschema-specifications==2025.9.1
       - jupyter-core==5.9.1
       - kiwisolver==1.5.1
+      - lazy-importer==0.1.0 ; python_full_version < '3.12'
       - librt==0.17.0 ; platform_python_implementation != 'PyPy'
+      - locket==1.0.0
       - markupsafe==3.0.4
       - matplotlib==3.11.2
+      - msgpack==1.2.4
       - mypy==2.5.0
       - mypy-extensions==1.2.0
       - nbformat==5.11.1
       - numpy==2.4.6
       - packaging==25.0
       - pandas==3.1.2
+      - partd==1.4.2
       - pathspec==1.1.1
       - pillow==13.0.0
       - platformdirs==4.16.0
@@ -82,10 +92,13 @@ dependencies:
       - sqlalchemy==2.0.59
       - sqlmodel==0.0.37
       - tabulate==0.10.0
+      - tblib==3.2.2
       - tenacity==9.2.1
       - threadpoolctl==3.8.0
       - throttler==1.2.3
       - tomlkit==0.15.3
+      - toolz==1.2.0
+      - tornado==6.6.2
       - traitlets==5.16.1
       - trove-classifiers==2026.9.21.13
       - typing-extensions==4.16.0
@@ -95,3 +108,5 @@ dependencies:
       - urllib3==2.8.1
       - wrapt==2.5.2
       - yte==1.9.4
+      - zict==3.0.0
+      - zipp==4.1.2 ; python_full_version < '3.12'

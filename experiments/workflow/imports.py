@@ -38,6 +38,8 @@ def _imports(module: str, path: Path) -> list[str]:
     parent = module.rpartition(".")[0]
     package = module if path.name == "__init__.py" else parent
     found = [parent] if parent else []
+    if path.stem == "catalog":  # which imports its neighbours by name
+        found += [f"{parent}.{neighbour.stem}" for neighbour in path.parent.glob("[!_]*.py")]
     for node in ast.walk(ast.parse(path.read_bytes(), path)):
         if isinstance(node, ast.Import):
             found += [alias.name for alias in node.names]

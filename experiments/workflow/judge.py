@@ -4,21 +4,31 @@ With enforce TABLE VERDICT it then fails if a claim does. It is a step of its ow
 Snakemake deletes the outputs of a job that fails.
 """
 
+import json
 import sys
 from importlib import import_module
+from typing import Any
 
 import pandas as pd
 
 from ..outputs import FAILS, Claim
+from ..stats import Interval
 from .files import write_text
 from .imports import module_of, script
 from .tables import read_rows, write_table
 
 CAPTION = (
-    "Each claim beside its measurement. Intervals in brackets are 95% confidence intervals. "
-    "Errata are numbered as in paper/report.pdf."
+    "Each claim beside its measurement: first the paper's, then this project's own findings and "
+    "targets. Brackets hold 95% confidence intervals. Errata are numbered as in paper/report.pdf."
 )
-COLUMNS = ["key", "source", "claim", "predicted", "measured", "verdict"]
+COLUMNS = ["key", "source", "claim", "predicted", "measured", "verdict", "whose", "where"]
+SHOWN = ["whose", "where", "claim", "predicted", "measured", "verdict"]
+
+
+def _printed(value: Any) -> Any:
+    if isinstance(value, Interval):
+        return {name: _printed(x) for name, x in value._asdict().items()}
+    return f"{value:.0f}" if 1e3 <= abs(value) < 1e6 else f"{value:.3g}"
 
 
 def write(directory: str, *experiments: str) -> None:
@@ -29,8 +39,11 @@ def write(directory: str, *experiments: str) -> None:
             claims += [stated] if isinstance(stated, Claim) else stated
         if not all(isinstance(claim, Claim) for claim in claims):
             sys.exit(f"{script(name, 'claims')}: claims must yield outputs.Claim")
+    claims.sort(key=lambda claim: claim.whose)
     rows = [[getattr(claim, column) for column in COLUMNS] for claim in claims]
-    write_table(pd.DataFrame(rows, columns=COLUMNS), f"{directory}/claims", CAPTION)
+    write_table(pd.DataFrame(rows, columns=COLUMNS), f"{directory}/claims", CAPTION, SHOWN)
+    numbers = {c.key: {name: _printed(x) for name, x in c.numbers.items()} for c in claims}
+    write_text(f"{directory}/numbers.json", json.dumps(numbers, indent=1))
 
 
 def enforce(table: str, verdict: str) -> None:

@@ -12,6 +12,7 @@ from typing import Any
 
 from ..api import Job, record
 from ..outputs import Output, outputs_of
+from ..problems.files import split_name
 from .imports import ROOT, SECTIONS, find, module_of, script, sources
 from .loading import jobs_of, load
 from .schema import CONFIG, ConfigError, validate
@@ -141,8 +142,8 @@ class Plan:
         if self.matrix:
             if re.search(r"[{}]", str(self.matrix)):
                 raise ConfigError("config.matrix: Snakemake cannot take a path with braces in it")
-            if not self.matrix.is_file():
-                raise ConfigError(f"config.matrix: there is no file {self.matrix}")
+            if not (file := split_name(self.matrix)[0]).is_file():
+                raise ConfigError(f"config.matrix: there is no file {file}")
             # Two files of the same name, or two ranks, must not overwrite each other's results.
             digest = hashlib.sha256(bytes(self.matrix.resolve())).hexdigest()[:6]
             stem = re.sub(r"[^\w-]+", "_", self.matrix.name)[:80]
@@ -188,7 +189,7 @@ class Plan:
             entry.get("minutes", DEFAULT_MINUTES),
             self.results,
             None if self.quick else PUBLISHED.get(group),
-            [str(self.matrix)] if group == "matrix" else [],
+            [str(split_name(self.matrix)[0])] if group == "matrix" and self.matrix else [],
         )
 
     def members(self, *groups: str) -> list[Experiment]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ..outputs import FAILS, HOLDS
+from ..outputs import FAILS, HOLDS, REFUTED
 from .agreement import compared, difference
 from .plan import Plan
 
@@ -14,9 +14,14 @@ LISTED = 8  # changed files that are named
 
 def _claims(table: str) -> Iterator[str]:
     with open(table, encoding="utf-8", newline="") as file:
-        verdicts = [claim["verdict"] for claim in csv.DictReader(file)]
-    hold, fail = (sum(v.startswith(word) for v in verdicts) for word in (HOLDS, FAILS))
-    yield f"Claims: {hold} hold, {fail} fail, {len(verdicts) - hold - fail} undecided"
+        claims = list(csv.DictReader(file))
+    for whose, name in [("paper", "The paper's claims"), ("project", "This project's own")]:
+        verdicts = [claim["verdict"] for claim in claims if claim["whose"] == whose]
+        hold, fail, refuted = (
+            sum(v.startswith(w) for v in verdicts) for w in (HOLDS, FAILS, REFUTED)
+        )
+        counts = f"{hold} hold, {fail} fail, {len(verdicts) - hold - fail - refuted} undecided"
+        yield f"{name}: {counts}" + f", {refuted} refuted by a proof" * bool(refuted)
 
 
 def _agreement(files: list[Path], committed: Path) -> Iterator[str]:

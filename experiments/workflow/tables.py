@@ -28,9 +28,13 @@ def write_caption(stem: str | Path, caption: str) -> None:
     write_text(f"{stem}.rst", f"{{% raw %}}{plain}{{% endraw %}}\n")
 
 
-def write_table(frame: pd.DataFrame, stem: str | Path, caption: str) -> None:
+def write_table(
+    frame: pd.DataFrame, stem: str | Path, caption: str, shown: list[str] | None = None
+) -> None:
+    """The CSV file has every column, and the others only those `shown`."""
     text = frame.astype(object).map(_cell)
     write_text(f"{stem}.csv", text.to_csv(index=False))
+    text = text[shown] if shown else text
     options: dict[str, Any] = {"headers": "keys", "showindex": False, "disable_numparse": True}
     escaped = text.map(lambda cell: re.sub(r"([|*])", r"\\\1", cell))
     write_caption(stem, caption)

@@ -8,7 +8,7 @@ An independent implementation of Chen, Duman Keles, Halikias, Musco, Musco and P
 import sys as _sys
 
 from . import bounds, lowrank, sketches
-from ._approximate import AccuracyWarning, Progress, approximate
+from ._approximate import AccuracyWarning, Progress, approximate, from_products
 from ._core.estimate import estimate_error
 from ._core.tree import Tree
 from ._matrix import HODLR, load
@@ -28,6 +28,7 @@ __all__ = [
     "best_approximation",
     "bounds",
     "estimate_error",
+    "from_products",
     "load",
     "lowrank",
     "nystrom_peel",

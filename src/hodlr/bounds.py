@@ -1,6 +1,6 @@
 """The paper's bounds, the sketch sizes they ask for, and product counts.
 
-All norms are Frobenius norms. Docstrings name results by their labels in the paper's source.
+All norms are Frobenius norms.
 """
 
 import math
@@ -66,7 +66,7 @@ def _norms(**norms: float) -> None:
 def rsvd_perturbation(
     B: ArrayLike, Omega: ArrayLike, E1: ArrayLike, E2: ArrayLike, rank: int
 ) -> float:
-    """thm:RSVD_perturb: a bound on ``||B - Q [[Q^H B + E2]]_rank||``, ``Q = orth(B Omega + E1)``.
+    """Theorem 3.1: a bound on ``||B - Q [[Q^H B + E2]]_rank||``, ``Q = orth(B Omega + E1)``.
 
     With B's SVD split after `rank`, and Omega rotated and split to match, the bound is
     ``||E1 pinv(Omega_top)|| + 2 ||E2|| + hypot(||S_bot||, ||S_bot Omega_bot pinv(Omega_top)||)``.
@@ -82,7 +82,7 @@ def rsvd_perturbation(
 
 
 def gaussian_expectation(p: int, q: int) -> float:
-    """thm:gaussian_expectations: ``E ||X G pinv(H)||^2 / ||X||^2 = p / (q - p - 1)``.
+    """Section 5.1: ``E ||X G pinv(H)||^2 / ||X||^2 = p / (q - p - 1)``.
 
     G and H are independent real Gaussian matrices with q columns, and H has p rows.
     """
@@ -91,7 +91,7 @@ def gaussian_expectation(p: int, q: int) -> float:
 
 
 def regression_error(s_right: int, s_left: int, missed: float, noise: float = 0) -> float:
-    """thm:right_factor: the expected squared distance from ``Q^T B`` to its sketched estimate.
+    """Section 5.1: the expected squared distance from ``Q^T B`` to its sketched estimate.
 
     `missed` is ``||B - Q Q^T B||``, and `noise` the norm of what else falls into the sketch.
     """
@@ -102,7 +102,7 @@ def regression_error(s_right: int, s_left: int, missed: float, noise: float = 0)
 def nystrom_perturbation(
     rank: int, s_right: int, s_left: int, tail: float, right_noise: float = 0, left_noise: float = 0
 ) -> float:
-    """thm:GN_perturb_exp: a bound on the expected squared error of generalized Nystrom.
+    """Theorem 3.2: a bound on the expected squared error of generalized Nystrom.
 
     `tail` is the optimal error at this rank. The noises are the norms of the matrices M and N
     whose Gaussian sketches are added to the right and the left sketch of the block.
@@ -117,7 +117,7 @@ def nystrom_perturbation(
 
 
 def block_bound(beta: float, tail: float, row_noise: float, column_noise: float) -> float:
-    """thm:level_l_gurantee: a bound on one block's expected squared error, given earlier levels.
+    """Section 5.2: a bound on one block's expected squared error, given earlier levels.
 
     `tail` is its optimal error. The noises are the norms of what the earlier levels left
     behind in its rows and in its columns.
@@ -127,12 +127,15 @@ def block_bound(beta: float, tail: float, row_noise: float, column_noise: float)
 
 
 def expected_error_factor(beta: float, levels: int) -> float:
-    """thm:main_full and thm:main_full_RSVD: ``E ||A - H||^2 / optimum^2 <= (1 + beta)^(L + 1)``."""
+    """The main theorem: ``E ||A - H||^2 / optimum^2 <= (1 + beta)^(L + 1)``.
+
+    The paper states it for RSVD peeling too, where it is false; see `rsvd_sizes`.
+    """
     return float(1 + _beta(beta)) ** (count("levels", levels, 0) + 1)
 
 
 def likely_error_factor(beta: float, levels: int, failure: float = 0.01) -> float:
-    """thm:main: ``||A - H||^2 / optimum^2`` exceeds this with probability at most `failure`.
+    """Theorem 1.1: ``||A - H||^2 / optimum^2`` exceeds this with probability at most `failure`.
 
     It is Markov's inequality applied to the excess over the optimum.
     """
@@ -149,7 +152,7 @@ def _right_sizes(rank: int, limit: Fraction, t_right: int | None) -> tuple[int, 
 
 
 def nystrom_sizes(rank: int, beta: float, *, t_right: int | None = None) -> SketchSizes:
-    """The smallest sizes that meet the conditions of thm:main_full.
+    """The smallest sizes that meet the conditions of the main theorem.
 
     `s_right` is made smallest first, since `s_left` grows with it, unless `t_right` is given.
 
@@ -162,9 +165,10 @@ def nystrom_sizes(rank: int, beta: float, *, t_right: int | None = None) -> Sket
 
 
 def rsvd_sizes(rank: int, beta: float, *, t_right: int | None = None) -> SketchSizes:
-    """The smallest sizes that meet the conditions of thm:main_full_RSVD, as the paper states them.
+    """The smallest sizes that meet the conditions of Theorem A.1, as the paper states them.
 
-    Its proof has gaps, which the report's list of errata describes.
+    That theorem is false for large n: erratum 10 of the report proves a counterexample. With
+    ``rsvd_peel(signs=True)`` the counterexample fails, but that bound is measured and not proved.
     """
     limit = _beta(beta) / 10
     return SketchSizes(*_right_sizes(rank, limit, t_right), None, math.ceil(1 / limit**2))
@@ -209,7 +213,7 @@ def rsvd_products(
 
 
 def lower_bound(n: int, rank: int) -> int:
-    """thm:hodlr_lower_bound: recovering every HODLR(rank) matrix takes ``rank log2(n / rank)``.
+    """Section 6.1: recovering every HODLR(rank) matrix takes ``rank log2(n / rank)``.
 
     The paper's other bound, of order ``rank / epsilon``, has no stated constant.
     """

@@ -7,6 +7,7 @@ from scipy.stats import binom
 
 import hodlr
 from experiments import oracle
+from experiments.methods import hss
 from experiments.problems import catalog, kernel
 from hodlr._approximate import sweeps
 from tests.helpers import Spy, exactly_hodlr, random, relative
@@ -24,34 +25,85 @@ def minimum(A, rank=None, **options):
         ("kernel", 4, 240, 0.01),
         ("hard", 1, 100, 0.01),
         ("noisy", 4, 280, 0.32),
-        ("wishart", 4, 280, 0.15),
+        ("wishart", 4, 400, 0.1),
     ],
 )
 def test_near_optimal_within_the_budget(rng, name, rank, budget, limit):
-    """The limits are those of the full-size targets; medians here are far below them."""
+    """A multiple of the identity misses each of these limits."""
     A = Spy(catalog.matrix(name, 512, rank))
     H = hodlr.approximate(A, rank, budget=budget, rng=rng)
     error = np.linalg.norm(A.A - H.toarray())
-    assert error / np.linalg.norm(A.A - oracle.optimum(A.A, rank)) - 1 < limit
+    trivial = np.linalg.norm(A.A - np.trace(A.A) / 512 * np.eye(512))
+    assert error < (1 + limit) * np.linalg.norm(A.A - oracle.optimum(A.A, rank)) < trivial
     assert (H.report.matvecs, H.report.rmatvecs) == A.counts
     assert budget - 1 <= H.report.products <= budget
-    assert (H.rank, H.report.method, H.report.converged) == (rank, "fit", True)
+    assert (H.rank, H.report.converged) == (rank, True)
+    assert H.report.method == ("nested" if name in ("kernel", "hard") else "fit")
     assert 0.5 < H.report.estimated_error / error < 2
 
 
 @pytest.mark.parametrize("hermitian", [False, True])
 @pytest.mark.parametrize("dtype", [float, complex])
-def test_every_budget_from_the_minimum_up_recovers_a_hodlr_matrix(rng, hermitian, dtype):
-    matrix, used = exactly_hodlr(rng, 150, 3, dtype, hermitian), []
-    least = minimum(matrix, 3, hermitian=hermitian)
-    for budget in (least, least + 4, least + 30, 149, 150, 400):
+def test_two_equations_for_each_unknown_recover_a_hodlr_matrix(rng, hermitian, dtype):
+    matrix = exactly_hodlr(rng, 300, 3, dtype, hermitian)
+    for budget in ((2 - hermitian) * 2 * (3 * 6 + 5) + 12, 299, 300, 400):
         A = Spy(matrix)
         H = hodlr.approximate(A, 3, budget=budget, hermitian=hermitian, rng=rng)
-        # With no oversampling, peeling inverts square Gaussian blocks on every level.
-        assert relative(H, matrix) < (1e-5 if H.report.method == "peeling" else 1e-11)
-        assert H.report.products == sum(A.counts) <= min(budget, 150)
-        used.append(H.report.method)
-    assert used == ["peeling", "peeling", "fit", "fit", "dense", "dense"]
+        assert relative(H, matrix) < 1e-11
+        assert H.report.products == sum(A.counts) <= min(budget, 304)
+        assert (H.report.method == "dense") == (budget >= 300)
+
+
+@pytest.mark.parametrize("hermitian", [False, True])
+def test_at_no_budget_is_it_worse_than_a_multiple_of_the_identity(rng, hermitian):
+    """The allowance is for a multiple that is estimated from 4 products: 1 / (2 * 4 n) or so."""
+    A = catalog.matrix("wishart", 400, 4)
+    trivial, least = (
+        relative(np.trace(A) / 400 * np.eye(400), A),
+        minimum(A, 4, hermitian=hermitian),
+    )
+    for budget in (least, least + 1, 60, 120, 250):
+        H = hodlr.approximate(A, 4, budget=budget, hermitian=hermitian, rng=rng)
+        assert relative(H, A) < 1.01 * trivial
+
+
+@pytest.mark.parametrize("hermitian", [False, True])
+@pytest.mark.parametrize("rtol", [1e-3, 1e-12])
+def test_a_diagonal_plus_rank_one_costs_a_few_dozen_products(rng, hermitian, rtol):
+    u = random(rng, 1000)
+    A = np.diag(rng.random(1000)) + np.outer(u, u)
+    H = hodlr.approximate(A, rtol=rtol, hermitian=hermitian, rng=rng)
+    assert relative(H, A) < rtol
+    assert H.report.products <= 36
+
+
+@pytest.mark.parametrize("dtype", [np.complex64, np.complex128])
+def test_an_oscillatory_kernel_takes_no_more_products_than_the_rival(rng, dtype):
+    z = np.exp(2j * np.pi * np.arange(900) / 900) * (1 + 0.2 * np.cos(np.arange(900) * np.pi / 150))
+    r = abs(z[:, None] - z) + 1e-2
+    A = (np.exp(15j * r) / np.sqrt(r)).astype(dtype)
+    H = hodlr.approximate(A, rtol=1e-4, rng=rng)
+    assert relative(H, A) < 1e-4
+    rival = Spy(A)
+    hss.within(rival, 1e-4, rng)
+    assert H.report.products <= 1.1 * sum(rival.counts)
+
+
+def test_without_nested_bases_a_tolerance_is_met_by_the_joint_fit(rng):
+    A = catalog.matrix("exact", 2048, 2)
+    H = hodlr.approximate(A, rtol=1e-8, rng=rng)
+    assert relative(H, A) < 1e-8
+    assert (H.rank, H.report.products < 170) == (2, True)
+
+
+def test_an_absolute_tolerance_keeps_a_covariance_positive_definite(rng):
+    points = rng.random((500, 2))
+    K = np.exp(-np.sum((points[:, None] - points) ** 2, axis=2) / 0.08)
+    H = hodlr.approximate(1e6 * K, atol=100, hermitian=True, points=points, rng=rng)
+    assert 10 < np.linalg.norm(1e6 * K - H.toarray()) < 100
+    assert np.linalg.eigvalsh(H.add_diagonal(100).toarray())[0] > 0
+    looser = hodlr.approximate(K, rtol=1e-2, atol=1e-9, hermitian=True, points=points, rng=rng)
+    assert 1e-3 < relative(looser, K) < 1e-2
 
 
 @pytest.mark.parametrize("options", [dict(rank=3), dict(rank=3, hermitian=True), dict(rtol=1e-11)])
@@ -81,9 +133,9 @@ def test_the_default_budget_is_the_documented_one(rng):
 
 def test_running_out_of_sweeps_warns(rng, monkeypatch):
     monkeypatch.setattr(sweeps, "MOST_SWEEPS", 3)
-    A = exactly_hodlr(rng, 256, 2)
+    A = catalog.matrix("exact", 1024, 2)
     with pytest.warns(hodlr.AccuracyWarning, match="did not converge in 3 sweeps"):
-        H = hodlr.approximate(A, 2, rng=rng)
+        H = hodlr.approximate(A, 2, budget=70, rng=rng)
     assert not H.report.converged
     assert 1e-9 < relative(H, A) < 1
 
@@ -122,7 +174,7 @@ def test_the_tolerance_is_met_in_95_of_100_runs(rng):
     A, runs = kernel.matrix(256), 40
     results = [hodlr.approximate(A, rtol=1e-2, hermitian=True, rng=rng) for _ in range(runs)]
     errors = np.array([relative(H, A) for H in results])
-    assert {H.report.method for H in results} == {"fit"}
+    assert {H.report.method for H in results} == {"nested"}
     assert (errors > 1e-2).sum() <= binom.ppf(0.999, runs, 0.05)
     assert np.median(errors) > 2e-3  # and not by overshooting
 
@@ -141,7 +193,7 @@ def test_growing_the_sketch_never_repeats_a_product(rng):
 def test_a_matrix_that_does_not_compress_is_read_with_the_products_already_paid(rng):
     A = Spy(random(rng, (300, 300)))
     H = hodlr.approximate(A, rtol=1e-8, rng=rng)
-    assert (H.report.method, A.counts[0]) == ("dense", 300)
+    assert (H.report.method, A.counts[0]) == ("dense", 300 + 4)
     assert relative(H, A.A) < 1e-8
 
 
@@ -170,7 +222,7 @@ def test_it_is_silent_unless_asked(rng, capsys):
     seen = []
     H = hodlr.approximate(np.tri(300), 1, budget=80, rng=rng, callback=seen.append)
     assert capsys.readouterr() == ("", "")
-    assert seen[0] == hodlr.Progress(4, 80, 0, None)
+    assert seen[0] == hodlr.Progress(8, 80, 0, None)
     assert seen[-1].sweeps == H.report.sweeps
     hodlr.approximate(np.tri(300), 1, budget=80, rng=rng, progress=True)
     assert re.search(r"\[#+\] 80/80 products, sweep \d+, error \S+\n$", capsys.readouterr().err)
@@ -185,6 +237,8 @@ def test_it_is_silent_unless_asked(rng, capsys):
         (dict(rtol=0), "rtol must be"),
         (dict(rtol=np.nan), "rtol must be"),
         (dict(rtol=1e-18), "at least 1.8e-15"),
+        (dict(atol=0), "atol must be"),
+        (dict(rank=1, executor=4), "Executor"),
         (dict(rtol="small"), "rtol must be a number"),
         (dict(rank=1, callback=3), "callable"),
     ],

@@ -1,9 +1,20 @@
 import numpy as np
 import pytest
+import scipy.sparse
 
 import hodlr
 from experiments import methods, oracle
-from experiments.problems import base, catalog, fmm, hard, kernel, poisson
+from experiments.problems import (
+    base,
+    catalog,
+    covariance,
+    double_layer,
+    fmm,
+    hard,
+    kernel,
+    poisson,
+    schur,
+)
 from tests.helpers import random, relative
 
 
@@ -27,6 +38,7 @@ def test_products_errors_and_optima_agree_with_dense_algebra(rng, name, rank):
     for columns in (2, 20):
         X = random(rng, (64, columns)) * (rng.random((64, 1)) < 0.5)
         assert relative(problem.operator @ X, A @ X) < 1e-13
+        assert (relative(A.T, A) < 1e-14) == (name in catalog.SYMMETRIC)
         assert relative(problem.operator.T @ X, A.T @ X) < 1e-13
     H, floor = methods.peel(problem.operator, "GN1", rank, 0.3, rng)[0], 1e-14 * np.linalg.norm(A)
     assert problem.error(H) == pytest.approx(np.linalg.norm(A - H.toarray()), abs=floor)
@@ -81,3 +93,34 @@ def test_sketch_sizes_are_rounded_down_without_round_off():
     assert methods.sizes("GN2", 1, 0.05) == (20, 20, 400, 1)
     assert methods.sizes("GN1", 1, 0.15) == (6, 1, 44, 1)
     assert methods.sizes("RSVD2", 5, 0.3) == (16, 3, None, 3)
+
+
+def test_the_double_layer_solves_a_dirichlet_problem():
+    """Gauss's identity, and the potential of the solution against a harmonic function inside."""
+    A, (z, tangent, _) = double_layer.matrix(400), double_layer.curve(400)
+    assert np.allclose(A.sum(axis=1), -1, atol=1e-13)
+    density, inside = np.linalg.solve(A, np.exp(z).real), 0.2 + 0.1j
+    assert (tangent / (inside - z)).imag @ density / 400 == pytest.approx(np.exp(inside).real)
+    assert abs(z) == pytest.approx(1 + 0.3 * np.cos(5 * np.angle(z)))
+
+
+def test_the_schur_complement_is_that_of_the_five_point_laplacian():
+    def second(n):
+        return scipy.sparse.diags_array([-1.0, 2, -1], offsets=[-1, 0, 1], shape=(n, n))
+
+    middle = slice(25 * 21, 26 * 21)
+    inverse = np.linalg.inv(scipy.sparse.kronsum(second(21), second(51)).toarray())
+    assert relative(schur.matrix(21), np.linalg.inv(inverse[middle, middle])) < 1e-13
+
+
+def test_the_covariance_is_georges():
+    george = pytest.importorskip("george")
+    x = covariance.points(300)
+    expected = george.kernels.ExpSquaredKernel(0.01**2).get_value(x[:, None]) + 0.01 * np.eye(300)
+    assert relative(covariance.matrix(300), expected) < 1e-12
+    assert (np.diff(x) > 0).all()
+
+
+def test_the_toeplitz_product(rng):
+    column, X = random(rng, 9), random(rng, (9, 2))
+    assert np.allclose(base.toeplitz(column) @ X, scipy.linalg.toeplitz(column) @ X)

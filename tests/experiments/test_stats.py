@@ -27,7 +27,7 @@ def test_crossing_interpolates_a_power_law():
 
 def test_the_kernel_figure_refuses_products_that_disagree():
     rows = pd.DataFrame(
-        {"k": 1, "beta": 0.5, "method": "GN1", "trial": 0, "product": ["exact", "fmm3d"]}
+        {"k": 1, "beta": 0.5, "method": "GN1", "trial": 0, "draw": 0, "product": ["exact", "fmm3d"]}
     )
     assert len(both_products(rows.assign(error=[1, 1 + 1e-7]))) == 1
     with pytest.raises(ValueError, match="disagree"):

@@ -39,6 +39,13 @@ def test_a_file_of_version_1_opens():
     )
 
 
+def test_a_file_of_version_2_opens():
+    """It holds d_i min(i, j) d_j for i from 1 to 11 and d_i = 10^-i, equilibrated."""
+    H, i = hodlr.load(VERSION_1.with_name("version-2.npz")), np.arange(1, 12)
+    assert np.allclose(H.toarray() * 10.0 ** (i + i[:, None]), np.minimum(i, i[:, None]))
+    assert (H.report.norm, hodlr.load(VERSION_1).report.norm) == ("equilibrated", "frobenius")
+
+
 def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
     def full_disk(file, **fields):
         file.write(b"PK")
@@ -64,7 +71,7 @@ def test_truncated_files(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (dict(version=2), "version 2.*upgrade"),
+        (dict(version=3), "version 3.*upgrade"),
         (dict(format="csr"), "not a HODLR file"),
         (dict(format=None), "not a HODLR file"),
         (dict(left=None), "'left' is missing"),

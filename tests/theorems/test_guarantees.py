@@ -3,10 +3,12 @@
 A bound on a mean passes only if the mean plus 4 standard errors is below it.
 """
 
+import numpy as np
 import pytest
 
 from experiments.problems import catalog
 from experiments.theory.checks import guarantees
+from hodlr._peeling import algorithms
 
 PROBLEMS = ["poisson", "kernel", "hard", "noisy"]
 
@@ -31,3 +33,27 @@ def test_rsvd_peeling(rng, name):
     A = catalog.matrix(name, 64, 1)
     results = [guarantees.rsvd(A, rng=rng) for _ in range(8)]
     assert guarantees.total_error("thm:main_full_RSVD", A, name, results).holds
+
+
+@pytest.mark.parametrize("theorem", ["thm:main_full", "thm:main", "thm:main_full_RSVD"])
+def test_a_case_that_needs_the_range_finder_and_rejects_the_trivial_answer(
+    rng, monkeypatch, theorem
+):
+    A = guarantees.matrix("faint", 128)
+
+    def measured():
+        if "RSVD" in theorem:
+            return guarantees.total_error(
+                theorem, A, "", [guarantees.rsvd(A, rng=rng) for _ in range(4)]
+            )
+        results = [guarantees.nystrom(A, rng=rng) for _ in range(3)]
+        return next(
+            m for m in guarantees.nystrom_guarantees(A, "", results) if m.theorem == theorem
+        )
+
+    m = measured()
+    assert (m.holds, m.trivial > 1, m.sketched > 0) == (True, True, True)
+    monkeypatch.setattr(
+        algorithms, "orth", lambda Y, mask: np.linalg.qr(rng.standard_normal(Y.shape)).Q
+    )
+    assert not measured().holds

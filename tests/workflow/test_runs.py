@@ -50,13 +50,29 @@ def test_exactly_what_is_stale_runs_again(project):
 
 def test_the_documented_experiment_runs(project):
     page = (ROOT / "docs/experiments.md").read_text(encoding="utf-8")
-    module, entry, command = re.findall(r"```\w+\n(.*?)```", page, re.S)
+    module, entry, command, *_ = re.findall(r"```\w+\n(.*?)```", page, re.S)
     (project / "experiments/found_rank.py").write_text(module)
     append(project / "experiments/config.yaml", entry)
     snakemake(project, *command.split()[4:])
     assert len(pd.read_csv(project / "results/quick/found_rank.csv")) == 6
     assert (project / "results/quick/figures/found_rank.png").read_bytes().startswith(b"\x89PNG")
     assert not (project / "figures").exists()
+
+
+def test_the_documented_method_and_problem_meet_the_others(project):
+    page = (ROOT / "docs/experiments.md").read_text(encoding="utf-8")
+    files = re.findall(
+        r"`(experiments/(?:methods|problems)/\w+\.py)`:\n\n```python\n(.*?)```", page, re.S
+    )
+    assert len(files) == 2
+    for name, text in files:
+        (project / name).write_text(text)
+    jobs = [f"results/quick/jobs/comparison/{name}.csv" for name in ("cauchy", "schur")]
+    snakemake(project, *jobs, "--config", "scale=quick")
+    new, old = (set(pd.read_csv(project / job).method) for job in jobs)
+    assert {"late Nyström", "approximate", "GN1", "multiple of the identity"} <= new < old
+    append(project / files[0][0], "# edited\n")
+    assert snakemake(project, *jobs, "-n", "--config", "scale=quick")[0] == {"comparison_trials"}
 
 
 def test_a_failing_claim_is_written_down_and_then_fails_the_run(project):
@@ -70,7 +86,7 @@ def test_a_failing_claim_is_written_down_and_then_fails_the_run(project):
     assert "example-optimum: predicted 5" in output
     assert "2 hold, 1 fail, 0 undecided" in output
     assert "Report: results/quick/report.pdf" in output
-    assert len(output.splitlines()) < 45
+    assert len([x for x in output.splitlines() if "no config entry" not in x]) < 45
 
 
 def test_a_quick_run_has_a_gallery_and_a_browsable_report(project):
@@ -130,7 +146,8 @@ def test_cluster_jobs_have_room_for_snakemake_and_trivial_ones_are_local(project
     )
     append(
         project / "Snakefile",
-        "\nprint('SUBMITTED', *(r.name for r in workflow.rules if not workflow.is_local(r)))\n",
+        "\nremote = [r.name for r in workflow.rules if not workflow.is_local(r)]\n"
+        "print('SUBMITTED', *remote, file=sys.stderr)\n",
     )
     submitted = re.search("SUBMITTED (.*)", snakemake(project, "--list-rules")[1])[1].split()
     assert set(submitted) == {"diagrams_trials", "diagrams_plots", "claims", "typeset"}
@@ -154,6 +171,20 @@ def test_a_users_matrix(project, tmp_path):
     )
     assert error < 1e-10
     assert (results / "figures/comparison.pdf").exists()
+
+
+def test_a_users_operator(project, tmp_path):
+    text = "from experiments.problems import schur\nS = schur.solver(90)\n"
+    (tmp_path / "my operator.py").write_text(text)
+    snakemake(project, "--config", f"matrix={tmp_path}/my operator.py:S", "rank=2", "scale=quick")
+    (results,) = (project / "results/quick").iterdir()
+    methods = set(pd.read_csv(results / "figures/comparison_medians.csv").method)
+    assert {
+        "approximate, Hermitian",
+        "late-truncated peeling",
+        "multiple of the identity",
+    } < methods
+    assert hodlr.load(results / "best.npz").shape == (90, 90)
 
 
 def test_an_interrupted_write_leaves_nothing(tmp_path):

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-import scipy.fft
 
 import hodlr
 from experiments.api import (
@@ -20,7 +19,7 @@ from experiments.api import (
 )
 from experiments.benchmarks.timing import fastest, outside_products, timed
 from experiments.problems import poisson
-from experiments.problems.base import Array, operator
+from experiments.problems.base import toeplitz
 from experiments.workflow.run_job import peak_bytes
 
 PARAMETERS = {
@@ -65,11 +64,5 @@ def run(n: int, rank: int, sketch: dict[str, int] | None = None) -> Iterator[Row
 
 
 def _decaying(n: int) -> object:
-    """The circulant matrix with entries ``1 / (1 + distance)``, which comes in every size."""
-    steps = np.arange(n)
-    multiplier = scipy.fft.rfft(1 / (1 + np.minimum(steps, n - steps))).real[:, None]
-
-    def product(X: Array) -> Array:
-        return scipy.fft.irfft(multiplier * scipy.fft.rfft(X, axis=0), n, axis=0)
-
-    return operator(n, product, product)
+    """The Toeplitz matrix with entries ``1 / (1 + distance)``, which comes in every size."""
+    return toeplitz(1 / (1 + np.arange(n)))

@@ -14,15 +14,16 @@ import scipy.linalg
 import hodlr
 from experiments.api import COUNT, FRACTION, Job, Parameters, Row, list_of, rng_for
 from experiments.benchmarks.timing import fastest, timed
-from experiments.problems.base import Array, operator
+from experiments.problems.base import Array, toeplitz
 
 PARAMETERS = {"sizes": list_of(COUNT), "dense_up_to": COUNT, "accuracy": FRACTION}
 LADDER = (10, 1, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5)  # tolerances, as multiples of the accuracy
 LENGTH = 100  # of the correlation, in grid steps
 LEAF_SIZE = 64
 
-# Seconds to build, seconds to factor and take the determinant, the determinant, and a solver.
-Prepared = tuple[float, float, float, Callable[[Array], Array]]
+# Seconds to build, seconds to factor and take the determinant, the determinant, a solver, and
+# seconds for a symmetric factor.
+Prepared = tuple[float, float, float, Callable[[Array], Array], float]
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
@@ -36,20 +37,20 @@ def _lapack(column: Array, tolerance: float) -> Prepared:
         lambda: scipy.linalg.cho_factor(A.T, overwrite_a=True, check_finite=False)
     )
     solve = partial(scipy.linalg.cho_solve, factors, check_finite=False)
-    return build, factor, 2 * np.log(factors[0].diagonal()).sum(), solve
+    return build, factor, 2 * np.log(factors[0].diagonal()).sum(), solve, factor
 
 
 def _hodlr(column: Array, tolerance: float) -> Prepared:
-    product = partial(scipy.linalg.matmul_toeplitz, column)
+    product = toeplitz(column)
     options: dict[str, Any] = {
         "rtol": tolerance,
         "hermitian": True,
         "leaf_size": LEAF_SIZE,
         "rng": 0,
     }
-    build, H = timed(lambda: hodlr.approximate(operator(len(column), product, product), **options))
+    build, H = timed(lambda: hodlr.approximate(product, **options))
     factor, (_, logdet) = timed(H.slogdet)
-    return build, factor, logdet, H.solve
+    return build, factor, logdet, H.solve, fastest(H.symmetric_factor, 3)
 
 
 def _george(column: Array, tolerance: float) -> Prepared:
@@ -59,7 +60,7 @@ def _george(column: Array, tolerance: float) -> Prepared:
     kernel, n = george.kernels.RationalQuadraticKernel(log_alpha=0, metric=LENGTH**2), len(column)
     solver = george.HODLRSolver(kernel, min_size=LEAF_SIZE, tol=tolerance, seed=0)
     factor, _ = timed(lambda: solver.compute(np.arange(n, dtype=float)[:, None], np.ones(n)))
-    return np.nan, factor, solver.log_determinant, lambda b: solver.apply_inverse(b).ravel()
+    return np.nan, factor, solver.log_determinant, lambda b: solver.apply_inverse(b).ravel(), np.nan
 
 
 def run(n: int, accuracy: float, dense: bool) -> Iterator[Row]:
@@ -69,7 +70,7 @@ def run(n: int, accuracy: float, dense: bool) -> Iterator[Row]:
     codes = {"hodlr": _hodlr, "george": _george, **({"LAPACK": _lapack} if dense else {})}
     for code, prepare in codes.items():
         for tolerance in (accuracy * step for step in LADDER):
-            build, factor, logdet, solve = prepare(column, tolerance)
+            build, factor, logdet, solve, root = prepare(column, tolerance)
             residual = np.linalg.norm(
                 scipy.linalg.matmul_toeplitz(column, solve(b)) - b
             ) / np.linalg.norm(b)
@@ -84,4 +85,5 @@ def run(n: int, accuracy: float, dense: bool) -> Iterator[Row]:
             **times,
             "residual": residual,
             "logdet": logdet,
+            "symmetric_factor": root,
         }

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-import numpy as np
 import scipy.sparse
 
 import hodlr
@@ -20,7 +19,7 @@ from experiments.api import (
     record,
     rng_for,
 )
-from experiments.benchmarks.timing import fastest, outside_products, timed
+from experiments.benchmarks.timing import outside_products, timed, unit
 from experiments.problems import kernel
 
 PARAMETERS = {
@@ -31,7 +30,6 @@ PARAMETERS = {
     ),
     "fit": record(n=POWER_OF_TWO, rank=COUNT, budget=COUNT),
 }
-UNIT = 2000  # times are in units of one product of two matrices of this order
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
@@ -42,11 +40,7 @@ def run(n: int, repeats: int, cases: list[dict[str, Any]], fit: dict[str, int]) 
     """The unit is timed again in each repeat, so that a busy machine slows both alike."""
     rng, offsets = rng_for("speed"), (-1, 0, 1, 2)
     diagonals = [rng.standard_normal(n - abs(offset)) for offset in offsets]
-    A, square = (
-        scipy.sparse.diags_array(diagonals, offsets=offsets).tocsr(),
-        rng.random((UNIT, UNIT)),
-    )
-    unit = partial(fastest, partial(np.matmul, square, square), 1)
+    A = scipy.sparse.diags_array(diagonals, offsets=offsets).tocsr()
     for case in cases:
         sizes = {key: value for key, value in case.items() if key != "target"}
         runs: dict[str, Any] = {

@@ -3,9 +3,9 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.extension.comparison.plots import TITLES
 from experiments.outputs import figure
 from experiments.plots import style
+from experiments.problems.catalog import title
 from experiments.stats import with_excess
 
 
@@ -35,7 +35,5 @@ def fit_ablation(rows: pd.DataFrame) -> Figure:
         style.key("with shrinkage", color="black"),
         style.key("without", color="black", ls="--"),
     ]
-    style.legend(
-        fig, entries + [style.key(TITLES.get(p, p), color=c, lw=4) for p, c in colours.items()], 6
-    )
+    style.legend(fig, entries + [style.key(title(p), color=c, lw=4) for p, c in colours.items()], 6)
     return fig

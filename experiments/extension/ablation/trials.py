@@ -1,4 +1,7 @@
-"""The joint fit with its choices fixed by hand: the working rank, the sweeps, the shrinkage."""
+"""The joint fit with its choices fixed by hand: the working rank, the sweeps, the shrinkage.
+
+No public argument fixes them, so this experiment alone reaches into the library.
+"""
 
 from collections.abc import Iterator
 from itertools import product
@@ -10,7 +13,7 @@ from experiments.api import COUNT, POWER_OF_TWO, Job, Parameters, Row, list_of, 
 from experiments.problems import catalog
 from hodlr._approximate.fit import LEAST_WEIGHT, Fit
 from hodlr._approximate.sweeps import fit_depth, unknowns
-from hodlr._matrix.compress import Expansion
+from hodlr._matrix.expansion import Expansion
 
 PARAMETERS = {
     "problems": list_of(one_of("kernel", "poisson", "noisy", "wishart")),
@@ -50,8 +53,12 @@ def run(
             for sweep in range(1, sweeps + 1):
                 factors, leaves = fit.sweep(*sketches)
                 if sweep == sweeps or width == max(working_ranks):
-                    expansion = Expansion.of(tree, factors, leaves, hermitian=False)
-                    H = expansion.matrix(expansion.ranks(rank), hodlr.Report("fit"), float)
+                    expansion = Expansion.of(tree, tree, factors, leaves, hermitian=False)
+                    H = hodlr.HODLR(
+                        tree,
+                        *expansion.truncated(expansion.ranks(rank), float),
+                        hodlr.Report("fit"),
+                    )
                     choices = {"working_rank": width, "shrink": shrink, "sweep": sweep}
                     errors = {"error": problem.error(H), "optimum": optimum}
                     yield {"problem": name, "k": rank, **choices, "trial": trial, **errors}

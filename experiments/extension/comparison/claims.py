@@ -4,14 +4,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from experiments.methods import HERMITIAN_FIT
+from experiments.methods import HERMITIAN_FIT, identity
 from experiments.outputs import Claim
 
 from .plots import scored
 
 
 def claims(rows: pd.DataFrame) -> Iterator[Claim]:
-    targeted = scored(rows).dropna(subset="target")
+    rows = scored(rows)
+    targeted = rows.dropna(subset="target")
+    trivial = rows[rows.method == identity.LABEL].groupby("problem").score.median()
     for (name, method, budget), group in targeted.groupby(
         ["problem", "method", "effort"], sort=False
     ):
@@ -21,6 +23,9 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
             "extension",
             f"approximate on the {name} problem with {budget} products{', Hermitian' * hermitian}",
             f"median error at most {target:g}",
-            f"{score.median():.2g}; range {score.min():.2g} to {score.max():.2g}",
-            score.median() <= target and group.products.max() <= budget,
+            f"{score.median():.2g}; a multiple of the identity has {trivial[name]:.2g}",
+            score.median() <= target and group.products.max() <= budget
+            if trivial[name] > target
+            else None,
+            "" if trivial[name] > target else "undecided (the trivial answer meets it)",
         )

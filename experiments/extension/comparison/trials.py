@@ -1,4 +1,4 @@
-"""Error against products: the paper's four methods, and this project's `approximate`."""
+"""Error against products: every method on every problem, at a fixed rank."""
 
 from collections.abc import Iterator
 
@@ -14,9 +14,10 @@ from experiments.api import (
     at_least,
     list_of,
     one_of,
+    optional,
     record,
-    rng_for,
 )
+from experiments.methods import catalog as method_catalog
 from experiments.problems import catalog
 from experiments.problems.base import Array, operator
 
@@ -39,6 +40,8 @@ PARAMETERS = {
     "inverse_betas": list_of(COUNT),
     "trials": COUNT,
     "target_trials": at_least(2),
+    # For each problem that is not listed.
+    "others": optional(record(n=POWER_OF_TWO, rank=COUNT, budgets=list_of(COUNT)), None),
 }
 
 
@@ -60,47 +63,61 @@ def check_budgets(n: int, rank: int, budgets: list[int], method: str) -> None:
             continue
 
 
+def _targets(problem: Row, label: str) -> dict[int, float]:
+    if label not in (methods.FIT, methods.HERMITIAN_FIT):
+        return {}
+    hermitian, goals = label == methods.HERMITIAN_FIT, problem.get("targets", [])
+    if hermitian and problem["name"] not in catalog.SYMMETRIC:
+        raise ValueError(f"the {problem['name']} problem is not Hermitian")
+    return {t["budget"]: t["at_most"] for t in goals if t.get("hermitian", False) == hermitian}
+
+
+def _runs(p: Parameters, problem: Row) -> Iterator[tuple[str, int, int, float | None]]:
+    plain = sorted({*problem["budgets"], *_targets(problem, methods.FIT)})
+    hermitian = "hermitian_budgets" in problem or any(
+        t.get("hermitian") for t in problem.get("targets", [])
+    )
+    for label in method_catalog.labels(hermitian or problem["name"] in catalog.SYMMETRIC):
+        targets, listed = _targets(problem, label), plain
+        if method_catalog.is_hermitian(label):
+            listed = problem.get("hermitian_budgets") or problem["budgets"]
+        budgets = method_catalog.budgets(label, [*listed, *targets])
+        if label in (methods.FIT, methods.HERMITIAN_FIT):
+            check_budgets(problem["n"], problem["rank"], budgets, label)
+        for budget in budgets:
+            yield (
+                label,
+                budget,
+                p["target_trials" if budget in targets else "trials"],
+                targets.get(budget),
+            )
+
+
 def jobs(p: Parameters) -> Iterator[Job]:
-    for problem in p["problems"]:
-        name, n, k = problem["name"], problem["n"], problem["rank"]
+    unlisted = [name for name in catalog.NAMES if all(x["name"] != name for x in p["problems"])]
+    for problem in [
+        *p["problems"],
+        *({"name": name, **p["others"]} for name in unlisted if p["others"]),
+    ]:
+        name, n = problem["name"], problem["n"]
         catalog.check(name, n)
-        common = {"name": name, "n": n, "k": k}
-        for family in ("GN", "RSVD"):
-            runs = [
-                (f"{family}{i}", effort, p["trials"])
-                for i in (1, 2)
-                for effort in p["inverse_betas"]
-            ]
-            yield Job(f"{name}-{family}", {**common, "runs": runs})
-        for hermitian, key in enumerate(["budgets", "hermitian_budgets"]):
-            method = methods.HERMITIAN_FIT if hermitian else methods.FIT
-            goals = problem.get("targets", [])
-            targets = {
-                t["budget"]: t["at_most"] for t in goals if t.get("hermitian", False) == hermitian
-            }
-            if not (budgets := sorted({*problem.get(key, []), *targets})):
-                continue
-            if hermitian and name not in catalog.SYMMETRIC:
-                raise ValueError(f"the {name} problem is not Hermitian")
-            check_budgets(n, k, budgets, method)
-            runs = [(method, b, p["target_trials" if b in targets else "trials"]) for b in budgets]
-            yield Job(f"{name}-{key}", {**common, "runs": runs, "targets": list(targets.items())})
+        peeling = [
+            (m, effort, p["trials"], None) for m in methods.PEELING for effort in p["inverse_betas"]
+        ]
+        yield Job(
+            name,
+            {"name": name, "n": n, "k": problem["rank"], "runs": [*peeling, *_runs(p, problem)]},
+        )
 
 
-def run(
-    name: str,
-    n: int,
-    k: int,
-    runs: list[tuple[str, int, int]],
-    targets: tuple[tuple[int, float], ...] = (),
-) -> Iterator[Row]:
-    """Each run is a method, its effort and a number of trials. Targets are listed by budget."""
+def run(name: str, n: int, k: int, runs: list[tuple[str, int, int, float | None]]) -> Iterator[Row]:
+    """Each run is a method, its effort, a number of trials, and perhaps a target."""
     problem = catalog.problem(name, n, k)
     exact = {"optimum": problem.optimum(k), "norm": problem.norm()}
     known = {"lower_bound": hodlr.bounds.lower_bound(n, k), **exact}
-    for method, effort, trials in runs:
-        for trial in range(trials):
-            rng = rng_for("comparison", name, n, k, method, effort, trial)
-            H, row = methods.spend(problem.operator, method, k, effort, rng)
-            outcome = {"error": problem.error(H), "target": dict(targets).get(effort)}
-            yield {"problem": name, **row, "trial": trial, **outcome, **known}
+    for label, effort, count, target in runs:
+        seed = "comparison", name, n, k
+        for row in method_catalog.trials(
+            problem.operator, problem.error, label, k, effort, count, *seed
+        ):
+            yield {"problem": name, **row, "target": target, **known}

@@ -1,4 +1,4 @@
-"""The joint fit through FMM3D."""
+"""`approximate` through FMM3D."""
 
 import pandas as pd
 
@@ -11,6 +11,6 @@ def fit_through_fmm(rows: pd.DataFrame) -> pd.DataFrame:
     """One Hermitian run of approximate (this project's extension) on the kernel matrix, with every
     product through FMM3D."""
     shown = with_excess(rows)[
-        ["n", "k", "products", "sweeps", "estimated_error", "error", "optimum", "excess"]
+        ["n", "k", "products", "strategy", "estimated_error", "error", "optimum", "excess"]
     ]
     return shown.rename(columns={"estimated_error": "estimate", "excess": "relative error"})

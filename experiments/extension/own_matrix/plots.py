@@ -7,21 +7,23 @@ from experiments.extension.comparison.plots import against_products, product_key
 from experiments.outputs import figure, table
 from experiments.plots import style
 
-ROUND_OFF = 1e-16
+ROUND_OFF, CEILING = 1e-16, 100
 
 
 def _relative(rows: pd.DataFrame) -> pd.DataFrame:
-    size = rows.norm.iloc[0] or 1
+    rows, size = rows.dropna(subset="error"), rows.norm.iloc[0] or 1
     return rows.assign(relative=rows.error / size, optimum=rows.optimum / size)
 
 
 @figure
 def comparison(rows: pd.DataFrame) -> Figure:
-    """Error against products on the given matrix. Lines are medians over trials."""
+    """Error against products on the given matrix. Lines are medians over trials, and errors
+    above 100 times the norm are drawn at that value."""
     rows = _relative(rows)
     fig, (ax,) = style.panels(height=3.6)
-    against_products(ax, rows.assign(relative=rows.relative.clip(lower=ROUND_OFF)), "relative")
-    entries = product_key(rows)
+    looks, relative = style.looks(rows.method), rows.relative.clip(ROUND_OFF, CEILING)
+    against_products(ax, rows.assign(relative=relative), "relative", looks)
+    entries = product_key(looks)
     if rows.exact.all():
         ax.set_ylim(bottom=max(rows.optimum.max(), ROUND_OFF) / 2)
         entries.append(

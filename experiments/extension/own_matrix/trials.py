@@ -4,65 +4,73 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import scipy.linalg
 import scipy.sparse
+from scipy.sparse.linalg import aslinearoperator
 
 import hodlr
-from experiments import methods
-from experiments.api import COUNT, POSITIVE, Job, Parameters, Row, list_of, rng_for
+from experiments.api import COUNT, POSITIVE, Job, Parameters, Row, list_of, optional, rng_for
+from experiments.formats.limits import GIGABYTES
+from experiments.methods import FIT, PEELING, catalog
 from experiments.problems.files import read_matrix
-from hodlr._approximate.sweeps import unknowns
-from hodlr._core.blocks import norm
 
 PARAMETERS = {
     "inverse_betas": list_of(COUNT),
     "budget_factors": list_of({**POSITIVE, "minimum": 1}),
     "trials": COUNT,
     "exact_up_to": COUNT,
+    "limit_gb": optional(POSITIVE, GIGABYTES),
 }
 PROBES = 50
+SEED = "own matrix"
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
-    common = {key: p[key] for key in ("matrix", "rank", "trials", "exact_up_to")}
-    for method in methods.PEELING:
-        yield Job(method, {**common, "method": method, "efforts": p["inverse_betas"]})
-    yield Job("fit", {**common, "method": methods.FIT, "efforts": p["budget_factors"]})
+    common = {key: p[key] for key in ("matrix", "rank", "trials", "exact_up_to", "limit_gb")}
+    for label in [*PEELING, *catalog.labels(symmetric=False)]:
+        efforts = p["inverse_betas" if label in PEELING else "budget_factors"]
+        name = label if label in PEELING else catalog.MODULES[label].__name__.rpartition(".")[2]
+        yield Job(name, {**common, "label": label, "efforts": efforts})
 
 
-def build(A: Any, method: str, rank: int, effort: int, trial: int) -> tuple[hodlr.HODLR, Row]:
-    return methods.spend(
-        A, method, rank, effort, rng_for("own matrix", method, rank, effort, trial)
-    )
+def _norm(x: Any) -> float:
+    return float(scipy.linalg.norm(x.ravel()))  # which cannot overflow, unlike NumPy's
 
 
 def run(
-    matrix: str, rank: int, trials: int, exact_up_to: int, method: str, efforts: list[Any]
+    matrix: str,
+    rank: int,
+    trials: int,
+    exact_up_to: int,
+    limit_gb: float,
+    label: str,
+    efforts: list[Any],
 ) -> Iterator[Row]:
     """Above `exact_up_to` rows, errors are estimated and the optimum is left out."""
-    A = read_matrix(matrix)
-    n, sparse = A.shape[0], scipy.sparse.issparse(A)
-    dense = None if n > exact_up_to else A.toarray() if sparse else A
+    A = read_matrix(matrix, limit_gb)
+    n = A.shape[0]
+    dense = None if n > exact_up_to else A @ np.eye(n, dtype=A.dtype)
+
+    def distance(B: Any) -> float:
+        return hodlr.estimate_error(A, B, probes=PROBES, rng=rng_for("probes"))
 
     def error(H: hodlr.HODLR) -> float:
-        if dense is None:
-            return hodlr.estimate_error(A, H, probes=PROBES, rng=rng_for("probes"))
-        return float(norm(dense - H.toarray()))
+        return distance(H) if dense is None else _norm(dense - H.toarray())
 
-    facts: Row = {"norm": float(norm(A.data if sparse else A)), "exact": dense is not None}
-    names = [method]
-    if method == methods.FIT:
+    size = distance(scipy.sparse.csr_array((n, n))) if dense is None else _norm(dense)
+    facts: Row = {"norm": size, "exact": dense is not None, "limit_gb": limit_gb}
+    facts["lower_bound"], labels = hodlr.bounds.lower_bound(n, rank), [label]
+    if label == FIT:
         facts["optimum"] = np.nan if dense is None else error(hodlr.best_approximation(dense, rank))
-        if not norm((A - A.conj().T).data if sparse else A - A.conj().T) > 1e-12 * facts["norm"]:
-            names.append(methods.HERMITIAN_FIT)
-    for name in names:
-        if name in methods.PEELING:
-            chosen = efforts
-        else:
-            # About the least that the fit takes.
-            unit = (4 if name == methods.FIT else 2) * unknowns(hodlr.Tree(n, rank), rank) + 4
-            chosen = sorted({min(n, round(factor * unit)) for factor in efforts})
-        for effort in chosen:
-            for trial in range(trials):
-                H, row = build(A, name, rank, effort, trial)
-                bound = hodlr.bounds.lower_bound(n, rank)
-                yield {**row, "trial": trial, "error": error(H), "lower_bound": bound, **facts}
+        if distance(aslinearoperator(A).H) <= 1000 * np.finfo(A.dtype).eps * size:
+            labels += filter(catalog.is_hermitian, catalog.MODULES)
+    for name in labels:
+        # About the unknowns in a row of each side.
+        unit = (2 - catalog.is_hermitian(name)) * rank * (hodlr.Tree(n, rank).levels + 2) + 12
+        budgets = [min(n, round(factor * unit)) for factor in efforts]
+        made = [
+            {**row, **facts}
+            for effort in (efforts if name in PEELING else catalog.budgets(name, budgets))
+            for row in catalog.trials(A, error, name, rank, effort, trials, SEED)
+        ]
+        yield from made or [{"method": name, "n": n, "k": rank, **facts}]  # no budget suits it

@@ -1,4 +1,4 @@
-"""fig:peeling, fig:peeling_err and fig:peeling_err_perf, from the package's tree and sketches."""
+"""Figure 1, Figure 2 and Figure 3, from the package's tree and sketches."""
 
 from itertools import product
 
@@ -46,8 +46,12 @@ def _panel(ax: Axes, nodes: pd.DataFrame, right: bool, one_block: bool) -> None:
         place = (n + 4.5, middle) if right else (middle, n + 3 + 4 * half * (t == 1))
         ax.text(*place, name, ha="center", va="center", size=8)
     margin = -2 * t * thickness - 4
-    ax.set(xlim=(-1 if right else margin, n + 9), ylim=(n + 9, margin), aspect="equal")
-    ax.set_title("products with A" if right else "products with its adjoint")
+    ax.set(xlim=(-6 if right else margin, n + 9), ylim=(n + 9, margin), aspect="equal")
+    ax.set_title("(a) products AΩ" if right else "(b) products with the adjoint, AᵀΨ")
+    for j in nodes.node:
+        middle = start[j] + size[j] / 2
+        ax.text(middle, n + 3, str(j + 1), ha="center", va="center", size=7)
+        ax.text(-3 if right else n + 3, middle, str(j + 1), ha="center", va="center", size=7)
     ax.axis("off")
 
 
@@ -74,23 +78,26 @@ def _diagram(rows: pd.DataFrame, name: str, one_block: bool) -> Figure:
 @shows("fig:peeling")
 @figure
 def diagram_peeling(rows: pd.DataFrame) -> Figure:
-    """Peeling at level 2 (after the paper's fig:peeling). Once level 1 is subtracted, a sketch that
-    is zero on every other block reaches half of the level's blocks at once. Each sketch is drawn
-    along the side of the matrix that it multiplies."""
+    """One level of peeling (after the paper's Figure 1). The square is the matrix, cut into the
+    blocks of level 2, with level 1 subtracted. The strips are the sketches, laid along the side
+    that they multiply; white parts are zero. (a) Ω⁺ is zero on every other block, so one product
+    sketches both blue blocks, and Ω⁻ does the other two. (b) Ψ does the same from the left."""
     return _diagram(rows, "peeling", one_block=False)
 
 
 @shows("fig:peeling_err")
 @figure
 def diagram_noise(rows: pd.DataFrame) -> Figure:
-    """Noise at level 3 (after the paper's fig:peeling_err). What earlier levels left behind in the
-    rows or the columns of block (6, 5) falls into its sketches."""
+    """How error spreads (after the paper's Figure 2), at level 3. Levels 1 and 2 were subtracted
+    only approximately. (a) The sketch of the blue block, in row 6 and column 5, also picks up what
+    they left in the orange blocks of its row. (b) From the left, those of its column add noise."""
     return _diagram(rows, "noise", one_block=True)
 
 
 @shows("fig:peeling_err_perf")
 @figure
 def diagram_perforated(rows: pd.DataFrame) -> Figure:
-    """Random perforation (after the paper's fig:peeling_err_perf). Block (6, 5) now meets only the
-    blocks that drew its bucket."""
+    """Random perforation (after the paper's Figure 3). Each half of a sketch is spread over several
+    strips, the buckets, which are separate products; every block draws one at random. In (a) its
+    row and in (b) its column, the blue block now meets only the blocks that drew its bucket."""
     return _diagram(rows, "perforated", one_block=True)

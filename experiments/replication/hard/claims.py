@@ -6,7 +6,7 @@ import pandas as pd
 
 from experiments.outputs import Claim
 from experiments.replication import reference
-from experiments.replication.readings import reading_claim
+from experiments.replication.readings import reading_claims
 from experiments.stats import exponent, mean, with_excess
 
 FIGURE = "fig:exponential_growth"
@@ -32,6 +32,7 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         "exponent from 0.8 to 1.2",
         str(growth),
         0.8 < growth.value < 1.2,
+        numbers={"exponent": growth},
     )
     shrinking = rows[rows.method.str.startswith("GN") & (rows.rule == RULES[0])]
     if len(shrinking):
@@ -45,5 +46,5 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
             f"{trend}; relative error at most {worst}",
             trend.low <= 0,
         )
-    yield reading_claim("hard-readings", FIGURE, rows, "excess", READINGS, 1.2)
+    yield from reading_claims("hard-readings", FIGURE, rows, "excess", READINGS, 1.2)
     yield reference.claim(rows, "hard")

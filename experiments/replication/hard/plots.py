@@ -1,4 +1,4 @@
-"""fig:exponential_growth."""
+"""Figure 8."""
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from experiments.stats import with_excess
 @shows("fig:exponential_growth")
 @figure
 def hard_growth(rows: pd.DataFrame) -> Figure:
-    """Relative error on the hard instance at rank 1 (the paper's fig:exponential_growth). Lines are
+    """Relative error on the hard instance at rank 1 (the paper's Figure 8). Lines are
     means over trials, and bands run from the 10th to the 90th percentile."""
     rows = with_excess(rows).assign(rule=rows.rule.str.replace("beta", "β"))
     fig, (ax,) = style.panels(height=3.4)

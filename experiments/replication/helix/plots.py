@@ -1,4 +1,4 @@
-"""fig:distances_setup."""
+"""Figure 6."""
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -12,7 +12,7 @@ from experiments.outputs import figure, shows
 @figure
 def kernel_setup(rows: pd.DataFrame) -> Figure:
     """An evenly spaced sample of the kernel problem's points, and the entries that they give (the
-    paper's fig:distances_setup). The diagonal is zero."""
+    paper's Figure 6). The diagonal is zero."""
     fig, axes = plt.subplot_mosaic("ya;za", figsize=(7.2, 2.9), width_ratios=(1.2, 1))
     points, entries = rows[rows.j == 0], rows.pivot(index="i", columns="j", values="entry")
     for name in "yz":

@@ -6,7 +6,7 @@ import pandas as pd
 
 from experiments.outputs import Claim
 from experiments.replication import reference
-from experiments.replication.readings import reading_claim
+from experiments.replication.readings import reading_claims
 
 from .plots import own_trials
 
@@ -22,14 +22,15 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
     rows["relative"] = rows.error / rows.norm
     trials = own_trials(rows)
     sweep = trials[trials.trial == 0]
-    best = sweep.relative[sweep.method == "RSVD1"].min()
+    best = sweep[sweep.method == "RSVD1"].sort_values("relative").iloc[0]
+    above = best.error / rows[(rows.method == "optimum") & (rows.k == best.k)].error.iloc[0]
     yield Claim(
         "kernel-rsvd",
         FIGURE,
         "RSVD1 is sometimes good, though not near-optimal",
-        "error below 0.05 of the norm somewhere",
-        f"{best:.2g}, from one trial",
-        best < 0.05,
+        "its least error is below 0.05 of the norm, and over twice the optimum",
+        f"{best.relative:.2g} of the norm and {above:.3g} times the optimum, from one trial",
+        best.relative < 0.05 and above > 2,
     )
     errors = sweep[sweep.method == "GN1"].pivot(index="k", columns="beta", values="error")
     worse = errors.iloc[:, -1] / errors.iloc[:, 0]
@@ -41,6 +42,7 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         f"{worse.min():.3g} to {worse.max():.3g} times, over k",
         worse.min() > 2,
         "as corrected by erratum 11",
+        numbers={"least": worse.min()},
     )
     yield Claim(
         "kernel-norm",
@@ -50,8 +52,29 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         f"{rows.norm.iloc[0]:.3g}",
         abs(rows.norm.iloc[0] / 2.5e4 - 1) < 0.1 if rows.n.iloc[0] == 16384 else None,
         "as corrected by erratum 4" if rows.n.iloc[0] == 16384 else "",
+        numbers={"norm": rows.norm.iloc[0]},
     )
     # One value for each point, so that a repeated point gets no allowance for sampling error.
     means = trials.groupby(["n", "k", "beta", "method"], as_index=False).relative.mean()
-    yield reading_claim("kernel-readings", FIGURE, means, "relative", READINGS, 2)
+    yield from reading_claims("kernel-readings", FIGURE, means, "relative", READINGS, 2)
     yield reference.claim(trials, "kernel")
+    point = rows[(rows.method == "RSVD1") & (rows.k == 1) & (rows.beta == 0.75)]
+    own, redrawn = point.relative[point.draw == 0], point.relative[point.draw > 0]
+    if len(own) and len(redrawn):
+        numbers = {
+            "least": point.relative.min(),
+            "most": point.relative.max(),
+            "sketches": len(own),
+            "draws": len(redrawn),
+        }
+        yield Claim(
+            "kernel-outlier",
+            FIGURE,
+            "RSVD1's error at k = 1 and beta = 0.75",
+            "1.1 of the norm, from one trial",
+            "{least:.2g} to {most:.2g}, over {sketches} sketches "
+            "and {draws} other draws of the points".format(**numbers),
+            None,
+            "undecided (not reproduced; the paper's points are not known)",
+            numbers,
+        )

@@ -1,4 +1,4 @@
-"""fig:distances_oversample, and the check of its exact products against FMM3D."""
+"""Figure 7, and the check of its exact products against FMM3D."""
 
 import numpy as np
 import pandas as pd
@@ -31,7 +31,7 @@ def both_products(rows: pd.DataFrame) -> pd.DataFrame:
 @shows("fig:distances_oversample")
 @figure
 def kernel_error(rows: pd.DataFrame) -> Figure:
-    """Error on the kernel matrix, divided by its norm (the paper's fig:distances_oversample), from
+    """Error on the kernel matrix, divided by its norm (the paper's Figure 7), from
     the first trial at each point. Circles mark runs whose products went through FMM3D; where
     there are exact products too, the lines use those, with the same seeds. GN1 with no
     oversampling at all is off the scale."""

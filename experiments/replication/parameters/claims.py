@@ -19,4 +19,5 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         f"constants {constants.min():.1f} to {constants.max():.1f}",
         (rows.products == rows.stated).all() and constants.between(1, 5).all(),
         "as corrected by errata 7 and 8",
+        numbers={"least": constants.min(), "most": constants.max()},
     )

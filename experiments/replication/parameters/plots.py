@@ -1,4 +1,4 @@
-"""tab:alg_params."""
+"""Table 1."""
 
 import pandas as pd
 
@@ -9,7 +9,7 @@ from experiments.outputs import shows, table
 @table
 def method_parameters(rows: pd.DataFrame) -> pd.DataFrame:
     """Sketch sizes of the four methods, and their products with A and with its adjoint as counted
-    in a run (the paper's tab:alg_params, whose last column is per level)."""
+    in a run (the paper's Table 1, whose last column is per level)."""
     shown = [
         "method",
         "n",

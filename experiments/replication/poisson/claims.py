@@ -7,7 +7,7 @@ import pandas as pd
 
 from experiments.outputs import Claim
 from experiments.replication import reference
-from experiments.replication.readings import reading_claim
+from experiments.replication.readings import reading_claims
 from experiments.stats import Interval, exponent, mean, ratio, with_excess
 
 RELATIVE, ABSOLUTE = "fig:poisson_oversample", "fig:poisson_oversample_nt"
@@ -34,9 +34,10 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         RELATIVE,
         "GN1, GN2 and RSVD2 converge as 1/beta grows",
         "exponent of the relative error below -0.5",
-        f"{slowest} at the slowest",
+        f"slowest: {slowest}",
         slowest.high < -0.5,
         "as corrected by erratum 3",
+        numbers={"slowest": slowest},
     )
     stuck = min(
         mean(g.excess) for _, g in last.query("truncate and method == 'RSVD1'").groupby("k")
@@ -46,8 +47,9 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         RELATIVE,
         "RSVD1 stagnates",
         "relative error above 1 at the largest 1/beta",
-        f"{stuck} at the least",
+        f"smallest: {stuck}",
         stuck.low > 1,
+        numbers={"least": stuck},
     )
     # Geometric means: at beta = 0.5 and k = 1 the error has no finite variance.
     logs = (
@@ -61,7 +63,7 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         RELATIVE,
         "GN1 and GN2 are about as accurate",
         "ratio of typical errors from 0.5 to 2",
-        f"{apart} at the furthest",
+        f"furthest from 1: {apart}",
         0.5 < apart.value < 2,
     )
     gain = max(
@@ -73,7 +75,7 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         ABSOLUTE,
         "Every method is much better without truncation",
         "ratio of errors below 0.5 at the largest 1/beta",
-        f"{gain} at the most",
+        f"largest: {gain}",
         gain.high < 0.5,
     )
 
@@ -89,8 +91,11 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         f"equal to {off:.0e}" if len(known) else "",
         off < 1e-9 if len(known) else None,
         "as corrected by erratum 1" if len(known) else "",
+        numbers={"difference": off} if len(known) else {},
     )
     edge = known[np.isclose(known.inverse_beta, 20)]
-    yield reading_claim("poisson-readings", RELATIVE, edge, "excess", READINGS, 1.2)
-    yield reading_claim("poisson-readings-untruncated", ABSOLUTE, edge, "error", UNTRUNCATED, 1.2)
+    yield from reading_claims("poisson-readings", RELATIVE, edge, "excess", READINGS, 1.2)
+    yield from reading_claims(
+        "poisson-readings-untruncated", ABSOLUTE, edge, "error", UNTRUNCATED, 1.2
+    )
     yield reference.claim(rows, "poisson")

@@ -1,4 +1,4 @@
-"""fig:poisson_oversample and fig:poisson_oversample_nt."""
+"""Figure 4 and Figure 5."""
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -14,7 +14,7 @@ TICKS = (2, 5, 10, 20)
 @shows("fig:poisson_oversample")
 @figure
 def poisson_relative(rows: pd.DataFrame) -> Figure:
-    """Relative error on the Poisson operator (the paper's fig:poisson_oversample). Lines are means
+    """Relative error on the Poisson operator (the paper's Figure 4). Lines are means
     over trials, and bands run from the 10th to the 90th percentile."""
     rows = with_excess(rows[rows["truncate"]])
     fig, (ax,) = style.panels(height=3.2)
@@ -29,7 +29,7 @@ def poisson_relative(rows: pd.DataFrame) -> Figure:
 @figure
 def poisson_absolute(rows: pd.DataFrame) -> Figure:
     """Absolute error on the Poisson operator, with and without truncation to rank k (the paper's
-    fig:poisson_oversample_nt). Thin lines mark the optimal error at rank k."""
+    Figure 5). Thin lines mark the optimal error at rank k."""
     rows = with_excess(rows)
     fig, axes = style.panels(2, height=3.2, sharey=True)
     for ax, truncate in zip(axes, (True, False), strict=True):

@@ -25,7 +25,16 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         if len(values):
             measured = f"{values.min():.4f} to {values.max():.4f}"
             holds = np.allclose(values, predicted, rtol=TOLERANCE)
-            yield Claim(f"example-{key}", SOURCE, text, str(predicted), measured, holds, note)
+            yield Claim(
+                f"example-{key}",
+                SOURCE,
+                text,
+                str(predicted),
+                measured,
+                holds,
+                note,
+                {"mean": values.mean()},
+            )
     if len(narrow := rows.error[~wide]):
         yield Claim(
             "example-narrow",
@@ -36,4 +45,5 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
             f"quartiles {narrow.quantile(0.25):.3g} and {narrow.quantile(0.75):.3g}",
             narrow.median() > 8 * (1 + TOLERANCE),
             "erratum 6",
+            numbers={"median": narrow.median()},
         )

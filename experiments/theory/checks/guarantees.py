@@ -7,6 +7,8 @@ import numpy as np
 from numpy.linalg import norm
 
 import hodlr
+from experiments.api import rng_for
+from experiments.problems import catalog, synthetic
 from experiments.problems.base import Array, entries_of, level_errors, level_optima, nodes
 from hodlr import bounds
 
@@ -25,11 +27,25 @@ def _round_off(A: Array) -> float:
     return float(1e-13 * norm(A)) ** 2
 
 
+def matrix(name: str, n: int) -> Array:
+    """A problem, or "faint": of full rank, yet so near to HODLR that no trivial answer will do."""
+    if name != "faint":
+        return catalog.matrix(name, n, RANK)
+    return synthetic.noisy(n, RANK, rng_for("matrix", name, n), synthetic.NOISE / 100)
+
+
 def total_error(theorem: str, A: Array, case: str, results: list[hodlr.HODLR]) -> Measurement:
-    optimum = level_optima(entries_of(A), len(A), [RANK]).sum()
-    factor = bounds.expected_error_factor(BETA, results[0].tree.levels)
+    tree, sizes = results[0].tree, bounds.rsvd_sizes if "RSVD" in theorem else bounds.nystrom_sizes
+    limit = (
+        bounds.expected_error_factor(BETA, tree.levels)
+        * level_optima(entries_of(A), len(A), [RANK]).sum()
+    )
     errors = np.array([norm(A - H.toarray()) ** 2 for H in results])
-    return Measurement(theorem, case, MEAN_BELOW, factor * optimum, errors)
+    trivial = norm(A - np.trace(A) / len(A) * np.eye(len(A))) ** 2
+    sketched = sum(
+        tree.width(level + 1) > sizes(RANK, BETA).s_right for level in range(tree.levels)
+    )
+    return Measurement(theorem, case, MEAN_BELOW, limit, errors, trivial / limit, sketched)
 
 
 def _blocks(A: Array, H: hodlr.HODLR) -> Iterator[tuple[float, float]]:
@@ -67,14 +83,22 @@ def nystrom_guarantees(A: Array, case: str, results: list[hodlr.HODLR]) -> Itera
     yield total
     levels, optima = results[0].tree.levels, level_optima(entries_of(A), len(A), [RANK])[0]
     likely = bounds.likely_error_factor(BETA, levels) * optima.sum()
-    yield Measurement("thm:main", case, MOSTLY_BELOW, likely, total.measured)
+    yield Measurement(
+        "thm:main",
+        case,
+        MOSTLY_BELOW,
+        likely,
+        total.measured,
+        float(total.trivial * total.predicted / likely),
+        total.sketched,
+    )
 
     errors, limits = np.transpose([list(_blocks(A, H)) for H in results], (2, 0, 1))
     yield _worst("thm:level_l_gurantee", f"{case}, worst block", limits + _round_off(A), errors)
 
     errors = np.array([level_errors(entries_of(A), H) for H in results])
     yield Measurement("split by level", case, ALWAYS_EQUAL, total.measured, errors.sum(axis=1))
-    # The induction in the proof of thm:main_full; the leaves count as one more level.
+    # The induction in the proof of the main theorem; the leaves count as one more level.
     optima = np.append(optima, 0)
     limits = optima + BETA * (1 + BETA) ** np.arange(levels + 1) * optima.cumsum()
     yield _worst(

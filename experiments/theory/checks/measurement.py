@@ -16,13 +16,19 @@ ROUND_OFF = 1e-6
 
 @dataclass(frozen=True)
 class Measurement:
-    """One sample for each trial. A prediction may differ from trial to trial."""
+    """One sample for each trial. A prediction may differ from trial to trial.
+
+    A theorem on peeling also has `trivial`, what the best multiple of the identity would measure
+    over the prediction, and `sketched`, the levels whose blocks are wider than the right sketch.
+    """
 
     theorem: str
     case: str
     relation: str
     predicted: Array | float
     measured: Array
+    trivial: float = np.nan
+    sketched: float = np.nan
 
     @property
     def ratios(self) -> Array:

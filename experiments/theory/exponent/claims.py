@@ -17,9 +17,10 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         "open question",
         "Truncated generalized Nystrom needs no more than k/beta^2 left columns",
         "exponent at most 2",
-        f"{largest} at the most",
+        f"largest: {largest}",
         largest.low <= 2,
         "on these spectra; no proof",
+        numbers={"exponent": largest},
     )
     control = max(
         (power for _, truncate, power in fitted if not truncate), key=lambda p: abs(p.value - 2)
@@ -29,6 +30,7 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         "thm:right_factor",
         "Without truncation it needs about k/beta^2",
         "exponent from 1.5 to 2.2",
-        f"{control} at the furthest",
+        f"furthest from 2: {control}",
         1.5 < control.value < 2.2,
+        numbers={"exponent": control},
     )

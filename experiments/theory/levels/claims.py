@@ -1,23 +1,24 @@
-"""The step of thm:main_full_RSVD's proof that fails."""
+"""The step that fails in the proof of the theorem on RSVD peeling."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
 from experiments.outputs import Claim
-from experiments.stats import mean
+from experiments.stats import bootstrap
 
 
 def claims(rows: pd.DataFrame) -> Iterator[Claim]:
-    leaves = rows[rows.leaves & (rows.method == "RSVD2") & (rows.n == rows.n.max())]
-    terms = leaves.n.iloc[0] / 2 / leaves.t_left.iloc[0]
-    measured = mean(leaves.error / terms)
+    """The proof allows the leaves 1/t of the squared error that the levels above really left."""
+    rows = rows[(rows.method == "RSVD2") & (rows.n == rows.n.max())]
+    errors, t = rows.groupby(["trial", "leaves"]).error.sum().unstack(), rows.t_left.iloc[0]
+    factor = bootstrap(lambda means: means[0] / (means[1] / t), [errors.values[:, ::-1]])
     yield Claim(
         "rsvd-in-phase",
-        "thm:main_full_RSVD",
-        "In RSVD peeling the blocks of a bucket can add up in phase",
-        f"leaves' squared error about n/2t = {terms:.0f} times what the proof allows",
-        f"{measured} times",
-        0.5 * terms < measured.value < 2 * terms,
         "erratum 10",
+        "In RSVD peeling the blocks of a bucket can add up in phase",
+        "the leaves' squared error exceeds what the proof allows",
+        f"{factor} times as large",
+        factor.low > 1,
+        numbers={"factor": factor, "n": rows.n.iloc[0], "t": t},
     )

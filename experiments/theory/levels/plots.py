@@ -1,6 +1,5 @@
 """Error by level on the hard instance."""
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -14,7 +13,7 @@ from experiments.plots import style
 def level_errors(rows: pd.DataFrame) -> Figure:
     """Where the error arises on the hard instance. Left: the squared error of each level at the
     largest n, with the leaves last. Right: the squared error of RSVD2's leaves as n grows, beside
-    what it would be if the blocks in a bucket added up in phase, and if they did not."""
+    what the paper's proof allows them: 1/t of the squared error that the levels above left."""
     fig, (left, right) = style.panels(2, height=3.2)
     largest = rows[rows.n == rows.n.max()]
     for (method, group), colour in zip(largest.groupby("method"), style.COLOURS, strict=False):
@@ -27,10 +26,13 @@ def level_errors(rows: pd.DataFrame) -> Figure:
     left.xaxis.set_major_locator(MaxNLocator(integer=True))
 
     leaves = rows[rows.leaves & (rows.method == "RSVD2")]
-    n, t = np.unique(leaves.n), leaves.t_left.iloc[0]
-    style.curve(right, leaves, "n", "error", color=style.COLOURS[3], linestyle="-.", marker="o")
-    right.plot(n, (n / 2 / t) ** 2, "k--", linewidth=0.8, label="in phase: (n/2t)²")
-    right.plot(n, n / 2 / t, "k:", linewidth=0.8, label="out of phase: n/2t")
+    above = rows[~rows.leaves & (rows.method == "RSVD2")].groupby(["n", "trial"]).error.sum()
+    t = leaves.t_left.iloc[0]
+    allowed = above.groupby("n").mean() / t
+    style.curve(
+        right, leaves, "n", "error", color=style.COLOURS[3], ls="-.", marker="o", label="measured"
+    )
+    right.plot(allowed.index, allowed, "k:", linewidth=0.9, label="what the proof allows")
     right.set_xscale("log", base=2)
     right.set(yscale="log", xlabel="n", title=f"leaves of RSVD2, t = {t}")
     right.legend()

@@ -17,9 +17,9 @@ STATEMENTS = {
     "thm:level_l_gurantee": "Each block's squared error, given the levels before it",
     "thm:main_full": "Nystrom peeling's squared error is within (1 + beta)^(L+1) of optimal",
     "thm:main": "The same with probability 0.99, by Markov's inequality",
-    "thm:main_full_RSVD": "The same in expectation for RSVD peeling with perforation",
+    "thm:main_full_RSVD": "RSVD peeling meets that theorem's bound at the sizes that can be run",
     "split by level": "The squared error is the sum of those of the levels and leaves",
-    "error of a level": "Each level's squared error, as in the induction for thm:main_full",
+    "error of a level": "Each level's squared error, as in the main theorem's induction",
     "perforation": "With t buckets a block meets 1/t of the noise",
     "exact recovery": "A HODLR matrix is recovered to 1e-10 of its norm",
     "product counts": "Both algorithms take exactly the stated products",
@@ -27,7 +27,7 @@ STATEMENTS = {
     "thm:hodlr_lower_bound": "Below the bound, two HODLR matrices answer alike to 1e-12",
     "thm:lower_bound_inexact": "A near-optimal HODLR matrix has near-optimal diagonal blocks",
 }
-NOTES = {"thm:main_full_RSVD": "at these sizes; erratum 10"}
+NOTES = {"thm:main_full_RSVD": "but see erratum 10"}
 
 
 def claims(rows: pd.DataFrame) -> Iterator[Claim]:
@@ -35,14 +35,26 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         cases = list(group)
         equality = "equal" in cases[0].relation
         worst = max(cases, key=lambda m: (not m.holds, abs(share(m) - 1) if equality else share(m)))
+        key, measured = theorem.removeprefix("thm:").replace(" ", "-"), described(worst)
+        measured = f"worst of {len(cases)} cases: {measured}" if len(cases) > 1 else measured
+        holds, note, numbers = worst.holds, NOTES.get(theorem, ""), {"ratio": share(worst)}
+        if worst.trivial > 0:
+            # A case proves something only if doing nothing fails it, and the range finder ran.
+            rejected = [m for m in cases if m.trivial > 1]
+            telling = sum(m.sketched > 0 for m in rejected)
+            numbers |= {"cases": len(cases), "rejected": len(rejected), "telling": telling}
+            measured += (
+                f"; the trivial answer has {worst.trivial:.2g} there, and fails {len(rejected)} "
+                f"cases, {telling} of them with the range finder"
+            )
+        undecided = holds and numbers.get("telling") == 0
         yield Claim(
-            theorem.removeprefix("thm:").replace(" ", "-"),
+            key,
             theorem if theorem.startswith("thm:") else "analysis",
             STATEMENTS[theorem],
             f"ratio to the prediction: {worst.relation} 1",
-            f"{described(worst)}, the worst of {len(cases)}"
-            if len(cases) > 1
-            else described(worst),
-            worst.holds,
-            NOTES.get(theorem, ""),
+            measured,
+            None if undecided else holds,
+            "undecided (no case is hard enough)" if undecided else note,
+            numbers,
         )

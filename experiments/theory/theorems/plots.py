@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from experiments.outputs import figure, shows, table
+from experiments.paper import place
 from experiments.plots import style
 from experiments.stats import mean
 from experiments.theory.checks.measurement import (
@@ -24,7 +25,11 @@ def measurements(rows: pd.DataFrame) -> Iterator[Measurement]:
     order = {theorem: i for i, theorem in enumerate(rows.theorem.unique())}
     rows = rows.sort_values("theorem", key=lambda names: names.map(order), kind="stable")
     for names, group in rows.groupby(["theorem", "case", "relation"], sort=False):
-        yield Measurement(*names, group.predicted.values, group.measured.values)  # type: ignore[call-arg]
+        theorem, case, relation = names
+        samples = group.predicted.values, group.measured.values
+        yield Measurement(
+            theorem, case, relation, *samples, group.trivial.iloc[0], group.sketched.iloc[0]
+        )
 
 
 def share(m: Measurement) -> float:
@@ -33,10 +38,10 @@ def share(m: Measurement) -> float:
 
 
 def described(m: Measurement) -> str:
+    if m.theorem in ROUND_OFF_TESTS:
+        return f"largest error {m.measured.max():.1e}"
     return (
-        str(mean(m.ratios))
-        if m.relation in (MEAN_BELOW, MEAN_EQUAL)
-        else f"{share(m):.3g} at worst"
+        str(mean(m.ratios)) if m.relation in (MEAN_BELOW, MEAN_EQUAL) else f"at most {share(m):.3g}"
     )
 
 
@@ -44,10 +49,11 @@ def described(m: Measurement) -> str:
 @table
 def theorem_slack(rows: pd.DataFrame) -> pd.DataFrame:
     """Every bound and equality beside its measurement, both averaged over the trials. The ratio is
-    measured over predicted, with a 95% interval; slack is its inverse."""
+    measured over predicted, with a 95% interval; slack is its inverse. Trivial is that ratio for
+    the best multiple of the identity, and sketched counts the levels that ran the range finder."""
     return pd.DataFrame(
         {
-            "result": m.theorem,
+            "result": place(m.theorem).split(" (")[0],
             "case": m.case,
             "relation": m.relation,
             "trials": len(m.measured),
@@ -55,6 +61,8 @@ def theorem_slack(rows: pd.DataFrame) -> pd.DataFrame:
             "measured": m.measured.mean(),
             "ratio": described(m),
             "slack": float(f"{1 / share(m):.3g}"),
+            "trivial": float(f"{m.trivial:.2g}"),
+            "sketched": m.sketched,
         }
         for m in measurements(rows)
     )
@@ -71,7 +79,7 @@ def theorem_bounds(rows: pd.DataFrame) -> Figure:
         bound = m.relation in (ALWAYS_BELOW, MEAN_BELOW, MOSTLY_BELOW)
         ax.plot(
             share(m),
-            m.theorem,
+            place(m.theorem),
             "o" if bound else "D",
             color=style.COLOURS[not bound],
             ms=5,

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from experiments.api import (
-    POWER_OF_FOUR,
+    POWER_OF_TWO,
     Job,
     Parameters,
     Row,
@@ -23,8 +23,8 @@ from experiments.theory.checks.measurement import Measurement
 PARAMETERS = {
     "samples": at_least(200),
     "instances": at_least(2),
-    "problems": list_of(one_of("poisson", "kernel", "hard", "noisy")),
-    "peeling": list_of(record(n=POWER_OF_FOUR, trials=at_least(3))),
+    "problems": list_of(one_of("poisson", "kernel", "hard", "noisy", "faint")),
+    "peeling": list_of(record(n=POWER_OF_TWO, trials=at_least(3))),
 }
 Checks = tuple[Callable[[int, np.random.Generator], Iterable[Measurement]], ...]
 MONTE_CARLO: Checks = (
@@ -48,6 +48,8 @@ def jobs(p: Parameters) -> Iterator[Job]:
     yield Job("monte_carlo", {"name": "monte_carlo", "trials": p["samples"]})
     yield Job("deterministic", {"name": "deterministic", "trials": p["instances"]})
     for name, size in product(p["problems"], p["peeling"]):
+        if name in catalog.NAMES:
+            catalog.check(name, size["n"])
         yield Job(f"{name}-n{size['n']}", {"name": name, **size})
 
 
@@ -55,7 +57,7 @@ def _measure(name: str, trials: int, n: int) -> Iterable[Measurement]:
     if not n:
         checks = MONTE_CARLO if name == "monte_carlo" else DETERMINISTIC
         return (m for check in checks for m in check(trials, rng_for("theorems", check.__name__)))
-    A, case = catalog.matrix(name, n, guarantees.RANK), f"{name}, n = {n}"
+    A, case = guarantees.matrix(name, n), f"{name}, n = {n}"
     nystrom, rsvd = (
         [method(A, rng=rng_for("theorems", case, label, trial)) for trial in range(trials)]
         for label, method in PEELING.items()
@@ -69,5 +71,11 @@ def _measure(name: str, trials: int, n: int) -> Iterable[Measurement]:
 def run(name: str, trials: int, n: int = 0) -> Iterator[Row]:
     for m in _measure(name, trials, n):
         for trial, (predicted, measured) in enumerate(np.broadcast(m.predicted, m.measured)):
-            what = {"theorem": m.theorem, "case": m.case, "relation": m.relation}
+            what = {
+                "theorem": m.theorem,
+                "case": m.case,
+                "relation": m.relation,
+                "trivial": m.trivial,
+                "sketched": m.sketched,
+            }
             yield {**what, "trial": trial, "predicted": predicted, "measured": measured}

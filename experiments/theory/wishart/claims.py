@@ -11,19 +11,22 @@ from experiments.stats import with_excess
 def claims(rows: pd.DataFrame) -> Iterator[Claim]:
     rows = with_excess(rows)
     constants = rows.products * rows.excess / rows.k
-    measured = f"products x epsilon / k from {constants.min():.2g} to {constants.max():.3g}"
-    for key, source, text in [
-        (
-            "lowerbd",
-            "thm:lowerbd",
-            "Relative error epsilon takes of order k log(n/k) + k/epsilon products",
-        ),
-        (
-            "block_diag",
-            "lem:block_diag",
-            "Approximating diagonal blocks of size k takes of order k/epsilon (cited)",
-        ),
-    ]:
-        yield Claim(
-            key, source, text, "a constant that is not stated", measured, None, "illustrated only"
-        )
+    yield Claim(
+        "lowerbd",
+        "thm:lowerbd",
+        "Relative error epsilon takes of order k log(n/k) + k/epsilon products",
+        "a constant that is not stated",
+        f"products x epsilon / k from {constants.min():.2g} to {constants.max():.3g}",
+        None,
+        "illustrated only",
+        {"least": constants.min(), "most": constants.max()},
+    )
+    yield Claim(
+        "block_diag",
+        "lem:block_diag",
+        "Approximating diagonal blocks of size k takes of order k/epsilon products",
+        "a constant that is not stated",
+        "",
+        None,
+        "not tested (the paper cites it)",
+    )

@@ -25,5 +25,5 @@ def jobs(p: Parameters) -> Iterator[Job]:
             ("GN1", "GN1", p["inverse_betas"]),
             ("fit", HERMITIAN_FIT, budgets),
         ]:
-            runs = [(method, effort, p["trials"]) for effort in efforts]
+            runs = [(method, effort, p["trials"], None) for effort in efforts]
             yield Job(f"k{k}-{name}", {"name": "wishart", "n": p["n"], "k": k, "runs": runs})

@@ -1,32 +1,37 @@
-"""The recommended entry point: it checks the request, and picks a strategy."""
+"""The two entry points of the extension: they check the request, and hand the result over."""
 
-import math
-import numbers
+import os
 import sys
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
+from concurrent.futures import Executor
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import Seed, count
+from .._core import balance
+from .._core.checks import Seed, count, tolerance
 from .._core.operator import Operator
 from .._core.tree import Tree, bisection_order
 from .._matrix.matrix import HODLR
-from .frugal import cheapest
-from .progress import Progress, show_bar
+from .._matrix.report import Report
+from .._products.ledger import Ledger
+from . import budget as fixed
+from . import given
+from . import tolerance as adaptive
+from .progress import Monitor, Progress
+from .results import Result
 from .samples import Samples
-from .strategies import LEAST_PROBES, read, within_budget
 from .sweeps import unknowns
-from .tolerance import least_for_tolerance, within_tolerance
 
 LEAF_SIZE = 16  # when there is no rank to take it from
+FINEST_ORDER = 4  # points are ordered down to groups of this size, which estimators may split
 
 
 class AccuracyWarning(RuntimeWarning):
-    """`approximate` did not converge, or could not confirm its tolerance."""
+    """A result misses its tolerance, did not converge, or suffers from a flaw of the operator."""
 
 
 def approximate(
@@ -41,8 +46,12 @@ def approximate(
     rng: Seed = None,
     callback: Callable[[Progress], object] | None = None,
     progress: bool = False,
+    atol: float | None = None,
+    equilibrate: bool = False,
+    checkpoint: str | os.PathLike[str] | None = None,
+    executor: Executor | None = None,
 ) -> HODLR:
-    """Approximate A from few products, by fitting all levels to one sketch.
+    """Approximate A from few products, all of them with dense random vectors.
 
     This is not in the paper. Its accuracy is measured, and nothing is proved about it.
 
@@ -51,18 +60,18 @@ def approximate(
     A : array, sparse array or LinearOperator
         A square matrix. Only products with it and with its adjoint are used.
     rank : int, optional
-        The rank of the off-diagonal blocks. With `rtol`, the most it may be.
+        The rank of the off-diagonal blocks. With a tolerance, the most it may be.
     budget : int, optional
         The most products to spend, with A and its adjoint together, checks included. With `rank`
         alone the default is about ``8 rank (L + 1) + 32`` for L levels, and half of that if
-        `hermitian`; from n up, the matrix is read and the result is the optimum. With `rtol`
-        there is no limit by default.
+        `hermitian`; from n up, the matrix is read and the result is the optimum. With a
+        tolerance there is no limit by default.
     rtol : float, optional
         Spend products until ``||A - H||_F <= rtol ||A||_F`` is confirmed, and choose the rank
         of each level.
     hermitian : bool
         Whether A is Hermitian. Then no adjoint is needed, half the products do, and H is exactly
-        Hermitian. The first products check it.
+        Hermitian. An asymmetry well below the error is dropped, and a larger one refused.
     points : array of shape (n,) or (n, dimension), optional
         Where each index lies. The tree then keeps near points together. H still works in the
         caller's ordering.
@@ -71,9 +80,18 @@ def approximate(
     rng : int or numpy.random.Generator, optional
         The source of randomness.
     callback : callable, optional
-        Called with a `Progress` after each block of products and each sweep.
+        Called with a `Progress` after each block of products and each estimate.
     progress : bool
         Whether to show a progress bar on standard error.
+    atol : float, optional
+        Like `rtol`, for ``||A - H||_F <= atol``. Given both, the looser one decides.
+    equilibrate : bool
+        Whether to estimate scales that balance the rows and columns, and to measure errors after
+        that scaling. H still approximates A itself.
+    checkpoint : path, optional
+        A file that keeps every product. A later call with the same matrix takes them from there.
+    executor : concurrent.futures.Executor, optional
+        Makes the products, one column in each task.
 
     Returns
     -------
@@ -83,13 +101,14 @@ def approximate(
     Raises
     ------
     ValueError
-        Before any product, if `budget` is below the minimum, which the message names.
+        Before any product, if `budget` is below the minimum, which the message names. Also if A is
+        too far from Hermitian, or the checkpoint is of another matrix.
 
     Warns
     -----
     AccuracyWarning
-        If the fit does not converge, or `budget` or `rank` keeps it from `rtol`. The best
-        candidate is returned, with ``report.converged`` false.
+        If the tolerance is not confirmed, the fit does not converge, or the adjoint is wrong. The
+        message names the cause, and the best result is returned with ``report.converged`` false.
 
     Examples
     --------
@@ -98,57 +117,166 @@ def approximate(
     >>> np.allclose(H.toarray(), np.tri(500)), H.report.products
     (True, 100)
     """
-    if rank is None and rtol is None:
-        raise TypeError("give rank, rtol or both")
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be callable, got {callback!r}")
-    rank = None if rank is None else count("rank", rank)
-    budget = None if budget is None else count("budget", budget)
-    hermitian = bool(hermitian)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(f"executor must be a concurrent.futures.Executor, got {executor!r}")
+    if executor is not None and hasattr(
+        executor, "get_executor"
+    ):  # a Dask client, whose own futures are of another kind
+        executor = executor.get_executor()
     operator = Operator(A, needs_adjoint=not hermitian)
-    tree = Tree(operator.n, (rank or LEAF_SIZE) if leaf_size is None else leaf_size)
-    if points is not None:
-        tree.order = bisection_order(points, tree)
-    eps = float(np.finfo(operator.dtype).eps)
-    if rtol is not None:
-        _check_tolerance(rtol, eps, operator.dtype)
-        least = least_for_tolerance(tree, hermitian)
-    else:
-        assert rank is not None
-        least = cheapest(tree, rank, hermitian)[0] + LEAST_PROBES
-        budget = budget or (2 - hermitian) * (4 * unknowns(tree, rank) + 16)
-    if budget is not None and budget < (least := min(least, tree.n)):
+    task = _Task.of(operator.n, operator.dtype, rank, rtol, atol, hermitian, points, leaf_size)
+    sides, least = 2 - task.hermitian, min(task.least_products, operator.n)
+    per_round = sides * balance.COLUMNS * bool(equilibrate)
+    if budget is not None and (budget := count("budget", budget)) < least + per_round:
         raise ValueError(
-            f"budget={budget} is too small: with n = {tree.n} and these settings "
-            f"the minimum is {least} products"
+            f"budget={budget} is too small: with n = {operator.n} and these settings "
+            f"the minimum is {least + per_round} products"
         )
+    # Scales get at most half of what the budget has to spare.
+    rounds = balance.MOST_ROUNDS
+    if budget and per_round:
+        rounds = int(np.clip((budget - least) // (2 * per_round), 1, rounds))
 
-    def listener(state: Progress) -> None:
-        if progress:
-            show_bar(state)
-        if callback is not None:
-            callback(state)
-
-    asymmetry = max(rtol or 1e-5, 1000 * eps) if hermitian else None
-    samples = Samples(operator, tree, asymmetry, np.random.default_rng(rng), budget, listener)
-    try:
-        if rtol is not None:
-            H, complaint = within_tolerance(samples, rank, float(rtol), budget or math.inf)
-        elif rank and budget and budget < tree.n:
-            H, complaint = within_budget(samples, rank, budget)
-        else:
-            H, complaint = read(samples, rank, None)
-    finally:
-        if progress:
-            print(file=sys.stderr)
-    if complaint:
-        H.report = replace(H.report, converged=False)
-        warnings.warn(complaint, AccuracyWarning, stacklevel=2)
-    return H
+    monitor = Monitor(budget, lambda: operator.products, callback, progress)
+    with Ledger(
+        operator, int(np.random.default_rng(rng).integers(2**63)), monitor.announce
+    ) as ledger:
+        ledger.callback(print, end="\n" * progress, file=sys.stderr)
+        samples = Samples(task.tree, operator.dtype, task.hermitian, monitor, ledger)
+        ledger.open(checkpoint, executor)
+        if equilibrate:
+            samples.equilibrate(rounds)
+        if budget is None and task.goal is None:
+            monitor.budget = operator.products + sides * (
+                4 * unknowns(task.tree, task.rank or 0) + 16
+            )
+        result = task.solve(samples, np.random.default_rng(ledger.seed))
+    return task.hand_over(result, samples, operator.matvecs, operator.rmatvecs, ledger.rounds)
 
 
-def _check_tolerance(rtol: float, eps: float, dtype: np.dtype) -> None:
-    if not isinstance(rtol, numbers.Real):
-        raise TypeError(f"rtol must be a number, got {rtol!r}")
-    if not 8 * eps <= rtol < 1:
-        raise ValueError(f"rtol must be below 1 and at least {8 * eps:.1e} for {dtype}, got {rtol}")
+def from_products(
+    X: ArrayLike,
+    AX: ArrayLike,
+    W: ArrayLike | None = None,
+    AhW: ArrayLike | None = None,
+    *,
+    rank: int | None = None,
+    rtol: float | None = None,
+    atol: float | None = None,
+    hermitian: bool = False,
+    points: ArrayLike | None = None,
+    leaf_size: int | None = None,
+    rng: Seed = None,
+) -> HODLR:
+    """Approximate A as `approximate` does, from products that were made elsewhere.
+
+    Parameters
+    ----------
+    X, AX : arrays of shape (n, columns)
+        Vectors of independent Gaussian entries or random signs, and ``A @ X``. The last 4 to 16
+        are held back for the estimate of the error.
+    W, AhW : arrays of shape (n, columns), optional
+        More such vectors, and ``A^H @ W``; best about as many. Not needed if `hermitian`.
+
+    The other parameters, the result and the warnings are those of `approximate`.
+
+    Raises
+    ------
+    ValueError
+        If the vectors are too few, too dependent, or not dense and random.
+
+    Examples
+    --------
+    >>> import numpy as np, hodlr
+    >>> A, (X, W) = np.tri(500), np.random.default_rng(0).standard_normal((2, 500, 20))
+    >>> H = hodlr.from_products(X, A @ X, W, A.T @ W, rtol=1e-9, rng=0)
+    >>> np.allclose(H.toarray(), A), H.rank
+    (True, 1)
+    """
+    pairs, dtype = given.checked(X, AX, W, AhW, bool(hermitian))
+    counts = [*(vectors.shape[1] for vectors, _ in pairs), 0]
+    task = _Task.of(len(pairs[0][0]), dtype, rank, rtol, atol, hermitian, points, leaf_size)
+    samples = Samples(task.tree, dtype, task.hermitian, Monitor(None, lambda: sum(counts)))
+    given.fill(samples, pairs, task.least_products)
+    result = task.solve(samples, np.random.default_rng(rng))
+    return task.hand_over(result, samples, counts[0], counts[1], None)
+
+
+@dataclass(frozen=True)
+class _Task:
+    """What both entry points are asked for, checked."""
+
+    tree: Tree
+    rank: int | None
+    goal: adaptive.Goal | None
+    hermitian: bool
+
+    @classmethod
+    def of(
+        cls,
+        n: int,
+        dtype: np.dtype,
+        rank: int | None,
+        rtol: float | None,
+        atol: float | None,
+        hermitian: bool,
+        points: ArrayLike | None,
+        leaf_size: int | None,
+    ) -> "_Task":
+        if rank is None and rtol is None and atol is None:
+            raise TypeError("give rank, rtol or both; atol may stand for rtol")
+        rank, goal = None if rank is None else count("rank", rank), None
+        if rtol is not None or atol is not None:
+            relative = (
+                0 if rtol is None else tolerance("rtol", rtol, 8 * float(np.finfo(dtype).eps), 1)
+            )
+            absolute = (
+                0 if atol is None else tolerance("atol", atol, 0 if relative else 1e-300, np.inf)
+            )
+            goal = adaptive.Goal(relative, absolute, rank)
+        tree = Tree(n, (rank or LEAF_SIZE) if leaf_size is None else leaf_size)
+        if points is not None:
+            tree.order = bisection_order(
+                points, Tree(n, min(tree.width(tree.levels), FINEST_ORDER))
+            )
+        return cls(tree, rank, goal, bool(hermitian))
+
+    @property
+    def least_products(self) -> int:
+        if self.goal:
+            return adaptive.least_products(self.hermitian)
+        return fixed.least_products(self.rank or 0, self.hermitian)
+
+    def solve(self, samples: Samples, rng: np.random.Generator) -> Result:
+        if self.goal:
+            return adaptive.Search(samples, self.goal, rng).run()
+        return fixed.within_budget(samples, self.rank or 0, rng)
+
+    def hand_over(
+        self, result: Result, samples: Samples, matvecs: int, rmatvecs: int, rounds: int | None
+    ) -> HODLR:
+        """Undo the scaling, write the report, and warn."""
+        factors, leaves = result.matrix.factors, result.matrix.leaves
+        root = np.full(self.tree.n, np.sqrt(samples.scale))
+        factors.scale(
+            leaves, *(self.tree.pad(root / scales) for scales in samples.scales or (1, 1))
+        )
+        report = Report(
+            result.method,
+            matvecs,
+            rmatvecs,
+            result.error * samples.scale,
+            result.size * samples.scale,
+            result.shortfall is None,
+            samples.monitor.sweeps,
+            result.working_rank(),
+            rounds,
+            "equilibrated" if samples.scales else "frobenius",
+        )
+        if result.shortfall:
+            reached = f"estimated relative error is {result.error / (result.size or 1):.2e}"
+            message = f"{result.shortfall}; the {reached} after {report.products} products"
+            warnings.warn(message, AccuracyWarning, stacklevel=3)
+        return HODLR(self.tree, factors, leaves, report, self.hermitian)

@@ -1,6 +1,7 @@
 """Progress reports for long runs."""
 
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 
 BAR_WIDTH = 24
@@ -8,7 +9,7 @@ BAR_WIDTH = 24
 
 @dataclass(frozen=True)
 class Progress:
-    """What `approximate` hands its callback after each block of products and each sweep.
+    """What `approximate` hands its callback after each block of products and each estimate.
 
     Attributes
     ----------
@@ -37,3 +38,23 @@ def show_bar(state: Progress) -> None:
     if state.estimated_error is not None:
         line += f", sweep {state.sweeps}, error {state.estimated_error:.2e}"
     print(f"\rhodlr: {line}", end="", file=sys.stderr, flush=True)
+
+
+@dataclass
+class Monitor:
+    """Keeps the state of a run, and tells the caller of it."""
+
+    budget: int | None
+    products: Callable[[], int]
+    callback: Callable[[Progress], object] | None = None
+    bar: bool = False
+    sweeps: int = 0
+    error: float | None = None
+
+    def announce(self, error: float | None = None) -> None:
+        self.error = self.error if error is None else error
+        state = Progress(self.products(), self.budget, self.sweeps, self.error)
+        if self.bar:
+            show_bar(state)
+        if self.callback is not None:
+            self.callback(state)

@@ -1,118 +1,161 @@
-"""The products that `approximate` has paid for."""
+"""The products that `approximate` has paid for, as its estimators see them."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
-import scipy.linalg
 
-from .._core.blocks import adj, norm
+from .._core import balance
 from .._core.checks import Array, require_memory
 from .._core.estimate import estimate
-from .._core.operator import Operator, chunks
 from .._core.tree import Tree
-from ..sketches import gaussian
-from .fit import Sketch
-from .progress import Progress
+from .._products.ledger import Ledger, Pair, Request
+from .progress import Monitor
 
-FIT_COPIES = 12  # arrays the size of one sketch that a sweep has alive at once
+COPIES = 8  # arrays the size of one sketch that the nested estimator has alive at once
 
 
 class Samples:
-    """Held-out probes and two sketches that can grow, in the padded layout.
+    """A sketch of each side, of `columns` Gaussian vectors, and forward probes that are held out.
 
-    Images are in double precision and divided by `scale`, so that their squares stay in range.
-    `asymmetry` is the relative size of ``A - A^H`` to tolerate, or None if A is not Hermitian.
+    Estimators see the matrix in the order of the leaves, in double precision, equilibrated if that
+    was asked for, and divided by `scale` so that squares stay in range. The probes are the newest
+    forward products. When the sketch grows they join it, so only the last ones are a cost.
     """
 
     def __init__(
         self,
-        operator: Operator,
         tree: Tree,
-        asymmetry: float | None,
-        rng: np.random.Generator,
-        budget: int | None = None,
-        listener: Callable[[Progress], object] = lambda state: None,
+        dtype: np.dtype,
+        hermitian: bool,
+        monitor: Monitor,
+        ledger: Ledger | None = None,
     ) -> None:
-        self.operator, self.tree, self.rng = operator, tree, rng
-        self.asymmetry, self.hermitian = asymmetry, asymmetry is not None
-        self.sides = 2 - self.hermitian
-        self.dtype = np.result_type(operator.dtype, float)
-        self.scale, self.sweeps = 1.0, 0
-        self.error: float | None = None  # for progress reports
-        nothing = np.zeros((tree.size, 0), self.dtype)
-        self.probes = self.forward = self.backward = (nothing, nothing)
-        self.announce = lambda: listener(
-            Progress(operator.products, budget, self.sweeps, self.error)
-        )
-        operator.after_product = self.announce
+        self.tree, self.order = tree.unordered(), slice(None) if tree.order is None else tree.order
+        self.hermitian, self.sides = hermitian, 2 - hermitian
+        self.result_dtype, self.dtype = dtype, np.result_type(dtype, float)
+        self.eps = float(np.finfo(dtype).eps)
+        self.monitor, self.ledger = monitor, ledger
+        self.scale = 0.0  # until the first products
+        self.scales: tuple[Array, Array] | None = None  # of rows and columns, in the caller's order
+        nothing = np.zeros((tree.n, 0), self.dtype)
+        self.drawn = [(nothing, nothing)] * 2  # with A, and with its adjoint
+        self.columns = self.held_out = 0
 
     @property
-    def columns(self) -> int:
-        return self.forward[0].shape[1]
+    def affordable(self) -> float:
+        """The products that may still be made."""
+        if self.ledger is None:
+            return 0
+        return (self.monitor.budget or math.inf) - self.ledger.operator.products
 
-    def _draw(self, columns: int, adjoint: bool) -> Sketch:
-        G = gaussian((self.tree.n, columns), dtype=self.operator.dtype, rng=self.rng)
-        images = self.operator.apply(G, adjoint).astype(self.dtype, copy=False) / self.scale
-        return self.tree.pad(G.astype(self.dtype, copy=False)), self.tree.pad(images)
+    def _widths(self) -> list[int]:
+        return [vectors.shape[1] for vectors, _ in self.drawn[: self.sides]]
 
-    def probe(self, columns: int) -> None:
-        """Draw the held-out probes, before anything else."""
-        G, images = self._draw(columns, adjoint=False)
-        self.scale = 2.0 ** int(np.frexp(estimate(images))[1])
-        self.probes = G, images / self.scale
-        if self.hermitian:
-            # Off its diagonal, G^H (A - A^H) G has entries whose variance is ||A - A^H||_F^2.
-            inner = adj(G) @ self.probes[1]
-            self.check_hermitian(norm(inner - adj(inner)) / columns, estimate(self.probes[1]))
+    def most_columns(self, probes: int) -> float:
+        """The widest sketch that the budget allows beside so many probes."""
+        widths = self._widths()
+        widths[0] -= probes
+        most = (self.affordable + sum(widths)) / self.sides
+        return min(most, min(widths) + self.affordable)
 
-    def check_hermitian(self, difference: float | Array, size: float | Array) -> None:
-        if self.asymmetry is not None and difference > self.asymmetry * size:
-            raise ValueError(
-                f"hermitian=True, but A is not Hermitian: ||A - A^H|| / ||A|| is about "
-                f"{difference / size:.1e}, and at most {self.asymmetry:.0e} is tolerated"
+    def require_memory(self, columns: int, copies: int = COPIES) -> None:
+        require_memory(
+            f"sketches of {columns} columns", copies * self.tree.size * columns, self.dtype
+        )
+
+    def equilibrate(self, rounds: int) -> None:
+        """Estimate scales for the rows and columns, before anything else."""
+        self.require_memory(balance.COLUMNS)
+        self.scales = balance.balance(self._images, self.tree.n, rounds)
+
+    def _images(self, step: int, rows: Array, columns: Array) -> tuple[Array, Array]:
+        assert self.ledger is not None
+        sides, positions = [(False, columns), (True, rows)][: self.sides], range(balance.COLUMNS)
+        pairs = self.ledger.multiply(
+            *(
+                self.ledger.gaussians(adjoint, b"scales %d" % step, positions, scales)
+                for adjoint, scales in sides
             )
+        )
+        return rows[:, None] * pairs[0][1], columns[:, None] * pairs[-1][1]
 
-    def require_memory(self, columns: int) -> None:
-        entries = FIT_COPIES * self.tree.size * columns
-        require_memory(f"a fit to sketches of {columns} columns", entries, self.dtype)
+    def _seen(self, pair: Pair, adjoint: bool) -> Pair:
+        X, Y = (x.astype(self.dtype, copy=False) for x in pair)
+        if self.scales:
+            X, Y = X / self.scales[not adjoint][:, None], Y * self.scales[adjoint][:, None]
+        # An even power of two divides exactly, and so does its root.
+        self.scale = self.scale or 4.0 ** int(np.frexp(estimate(Y))[1] // 2)
+        return X[self.order], Y[self.order] / self.scale
 
-    def grow(self, columns: int) -> None:
-        """Extend both sketches to this many columns."""
-        more = columns - self.columns
-        # The adjoint goes first: if there is none, little has been spent.
-        if not self.hermitian:
-            self.backward = _joined(self.backward, self._draw(more, adjoint=True))
-        self.forward = _joined(self.forward, self._draw(more, adjoint=False))
+    def add(self, pair: Pair, adjoint: bool) -> None:
+        """Take in products as the caller's matrix gave them."""
+        if pair[0].size:
+            (X, Y), (more, images) = self.drawn[adjoint], self._seen(pair, adjoint)
+            self.drawn[adjoint] = np.hstack([X, more]), np.hstack([Y, images])
 
-    def sketches(self, dtype: np.dtype) -> tuple[Sketch, Sketch]:
-        def cast(sketch: Sketch) -> Sketch:
-            return sketch[0].astype(dtype, copy=False), sketch[1].astype(dtype, copy=False)
+    def grow(self, columns: int, probes: int, adjoint: bool = True) -> None:
+        """Have a sketch of so many columns and so many probes, in one round of products."""
+        self.columns, self.held_out = columns, probes
+        if self.ledger:
+            # The adjoint goes first: if there is none, little has been spent.
+            sides = [(True, columns)] * (adjoint and not self.hermitian) + [
+                (False, columns + probes)
+            ]
+            requests = [
+                self.ledger.gaussians(
+                    side,
+                    b"sketch",
+                    range(self._widths()[side], wanted),
+                    self.scales and self.scales[not side],
+                )
+                for side, wanted in sides
+            ]
+            for request, pair in zip(requests, self.ledger.multiply(*requests), strict=True):
+                self.add(pair, request.adjoint)
 
-        forward = cast(self.forward)
-        return forward, forward if self.hermitian else cast(self.backward)
+    def retire_probes(self) -> None:
+        """Every product so far has shaped the next result, which will need probes of its own."""
+        self.columns, self.held_out = self._widths()[0], 0
 
-    def misses(self, product: Callable[[Array], Array]) -> Array:
-        """What a candidate for ``A / scale`` gets wrong on the probes."""
-        return self.probes[1] - product(self.probes[0])
+    def hold_out(self, probes: int) -> bool:
+        """Have so many probes for the present sketch, if the budget allows."""
+        if possible := self.columns + probes <= self._widths()[0] + self.affordable:
+            self.grow(self.columns, probes, adjoint=False)
+        return possible
 
-    def unread(self) -> int:
-        """The products that `dense` still needs."""
-        return self.tree.n - self.operator.matvecs
+    def ask(self, stream: bytes, positions: Array, vectors: Array, adjoint: bool = False) -> Array:
+        """The images of chosen vectors, which join no sketch."""
+        assert self.ledger is not None
+        X = np.empty(vectors.shape, self.result_dtype)
+        X[self.order] = vectors
+        if self.scales:
+            X *= self.scales[not adjoint][:, None]
+            stream += self.scales[not adjoint].tobytes()
+        (pair,) = self.ledger.multiply(Request(adjoint, stream, positions.tolist(), X))
+        return self._seen(pair, adjoint)[1]
 
-    def dense(self) -> Array:
-        """All of ``A / scale``, from the products so far and just enough unit vectors."""
-        n = self.tree.n
-        G, images = (self.tree.unpad(x) for x in _joined(self.probes, self.forward))
-        pivots = scipy.linalg.qr(adj(G), mode="r", pivoting=True)[1] if G.size else np.arange(n)
-        inferred, read = np.split(pivots, [G.shape[1]])
-        A = np.zeros((n, n), self.dtype)
-        for part in chunks(n, len(read)):
-            units = (np.arange(n)[:, None] == read[part]).astype(self.operator.dtype)
-            A[:, read[part]] = self.operator.apply_once(units, adjoint=False)
-        A /= self.scale
-        A[:, inferred] = np.linalg.solve(G[inferred].T, (images - A @ G).T).T
-        return A
+    def _part(self, adjoint: bool, start: int, stop: int) -> Pair:
+        X, Y = self.drawn[adjoint and not self.hermitian]
+        return X[:, start:stop], Y[:, start:stop]
+
+    def sketch(self, adjoint: bool, spare: int = 0) -> Pair:
+        """Without its last `spare` forward columns, which an estimator may then steer by."""
+        return self._part(adjoint, 0, self.columns - spare * (self.hermitian or not adjoint))
+
+    def spare(self, columns: int) -> Pair:
+        return self._part(False, self.columns - columns, self.columns)
+
+    @property
+    def probes(self) -> Pair:
+        return self._part(False, self.columns, self.columns + self.held_out)
+
+    @property
+    def size(self) -> float:
+        """An estimate of the matrix's norm."""
+        return estimate(self.drawn[False][1][:, :16])
 
 
-def _joined(first: Sketch, second: Sketch) -> Sketch:
-    return np.hstack([first[0], second[0]]), np.hstack([first[1], second[1]])
+def misses(product: Callable[[Array], Array], pair: Pair) -> Array:
+    """What a candidate gets wrong on these products."""
+    return pair[1] - product(pair[0])

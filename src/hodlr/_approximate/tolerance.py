@@ -1,96 +1,211 @@
-"""How `approximate` meets a tolerance: it grows the sketch until the probes confirm it."""
+"""How `approximate` meets a tolerance: it grows the sketch until fresh probes confirm a result."""
 
-from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 
-from .._core.estimate import lower_bound, upper_bound
-from .._core.tree import Tree
+from .._core.estimate import estimate, lower_bound
 from .._matrix.compress import require_dense_memory
-from .._matrix.matrix import HODLR
-from .fit import Fit
-from .samples import Samples
-from .strategies import MOST_PROBES, Outcome, read, shortfall, truncate
-from .sweeps import Candidate, converge, fit_depth, unknowns
+from . import flaws
+from .course import Course
+from .dense import read, unread
+from .nested import nested
+from .results import LEAST_PROBES, MOST_PROBES, Candidate, Result
+from .samples import Samples, misses
+from .sweeps import JointFit, unknowns
 
-GROWTH = 1.3
-FIRST_RANK = 4  # the first sketch for a tolerance is sized for this rank
-FOLDED = 8  # with a tolerance, blocks no wider than this are fitted as part of the leaves
+FIRST_COLUMNS = 8
+# Shares of the allowed error.
+AIM = 0.6  # for the estimator's own error
+PROMISING = 1.05  # a candidate with a larger error is not worth truncating
+LOSS = 0.75  # for truncation, which also removes some of that error; the rest is the probes' margin
+TIGHT = 0.85  # for a second truncation, if the first turns out to leave much unused
+RELEVANT = 0.1  # a smaller mismatch between the two sketches is not looked into
+SKEW = 0.5  # the most that a Hermitian result may leave out
+
+ABOVE_FLOOR = 2.3  # the least error to aim at, in units of the error in one product
+NEAR_FLOOR = 30  # a course that sticks below this many has met the floor
+SAVING = 0.9  # a second truncation is worth its probes if it shrinks the ranks by this factor
+PROGRESS = 0.9  # a sweep of the fit must lower the error by this factor
 AMPLE = 12  # equations for each unknown, beyond which a fixed rank gains little
+FORESIGHT = 2.5  # reading is chosen on a forecast only once it costs this few times what is spent
 
 
-def least_for_tolerance(tree: Tree, hermitian: bool) -> int:
-    """The products in the first step of `within_tolerance`, at the least."""
-    return (2 - hermitian) * 2 * unknowns(tree, 1, FOLDED) + MOST_PROBES
+@dataclass(frozen=True)
+class Goal:
+    """An error of at most ``max(rtol ||A||, atol)``, at no more than `rank`."""
+
+    rtol: float
+    atol: float
+    rank: int | None
+
+    def __str__(self) -> str:
+        return " or ".join(
+            f"{name}={x:g}" for name in ("rtol", "atol") if (x := getattr(self, name))
+        )
 
 
-def within_tolerance(samples: Samples, rank: int | None, rtol: float, budget: float) -> Outcome:
-    """Grow the sketch until the probes confirm the tolerance."""
-    tree, operator = samples.tree, samples.operator
-    columns = 2 * unknowns(tree, FIRST_RANK, FOLDED)
-    if tree.n <= min(budget, samples.sides * columns + MOST_PROBES):
-        return read(samples, rank, rtol)
-    most = (budget - MOST_PROBES) / samples.sides
-    samples.require_memory(int(min(columns, most)))
-    samples.probe(MOST_PROBES)
-    fit = Fit(tree, fit_depth(tree, FOLDED), samples.rng)
-    while True:
-        samples.grow(int(min(columns, most)))
-        floor = lower_bound(samples.forward[1])
+def least_products(hermitian: bool) -> int:
+    return (2 - hermitian) * FIRST_COLUMNS + LEAST_PROBES
 
-        def margin(candidate: Candidate, floor: float = floor) -> float:
-            """The error as a share of the tolerance."""
-            return upper_bound(candidate.misses) / (rtol * floor or np.inf)
 
-        candidate, _ = converge(fit, samples, None, lambda c: margin(c) < 0.5, progress=0.9)
-        columns = int(GROWTH * columns)
-        if rank is not None and _too_low(rank, samples, fit, candidate, rtol * floor):
-            cause: str | None = f"rank={rank}"
-        elif samples.columns + 1 > most:
-            cause = f"budget={budget}"
-        else:
-            cause = _obstacle(samples, columns)
-        if cause or margin(candidate) < 1.2:
-            H, confirmed = _within(samples, candidate, rank, rtol, floor)
-            if confirmed:
-                return H, None
-        affordable = operator.products + samples.unread() <= budget
-        if affordable and samples.unread() <= samples.sides * columns - samples.columns:
-            with suppress(MemoryError):
-                require_dense_memory(tree, samples.dtype)
+class Search:
+    def __init__(self, samples: Samples, goal: Goal, rng: np.random.Generator) -> None:
+        self.samples, self.goal, self.course = samples, goal, Course()
+        self.fit, self.fitting = JointFit(samples, None, rng), False
+        self.flaw = flaws.Flaw(0, "", "")
+
+    def run(self) -> Result:
+        """Grow, estimate and test until a result is confirmed, or reading is cheaper."""
+        samples = self.samples
+        columns = FIRST_COLUMNS if samples.ledger else samples.tree.n + MOST_PROBES
+        while not self.should_read(columns):
+            columns = int(min(columns, samples.most_columns(LEAST_PROBES)))
+            samples.require_memory(columns)
+            samples.grow(columns, LEAST_PROBES)
+            if not self.course.points:
+                self.diagnose()
+            candidate, error = self.estimate()
+            self.course.record(columns, error)
+            columns = self.course.next_columns(AIM * self.target())
+            obstacle = self.obstacle(candidate, error, columns)
+            if obstacle or error <= PROMISING * self.target():
+                result = self.truncated(candidate)
+                if self.confirms(result):
+                    return self.tightened(result)
+                if self.allowed(samples.size) < self.target() >= result.error:
+                    obstacle = self.floor()
+                if obstacle:
+                    return self.fell_short(result, obstacle)
+        return self.read()
+
+    def allowed(self, size: float) -> float:
+        return max(self.goal.rtol * size, self.goal.atol / self.samples.scale)
+
+    def target(self) -> float:
+        """The allowed error, unless the products are too inexact for it."""
+        return max(self.allowed(self.samples.size), ABOVE_FLOOR * self.flaw.floor)
+
+    def diagnose(self) -> None:
+        allowed = self.allowed(self.samples.size)
+        self.flaw = flaws.diagnose(self.samples, RELEVANT * allowed)
+        flaws.refuse_asymmetry(self.flaw, SKEW * allowed, self.samples)
+
+    def estimate(self) -> tuple[Candidate, float]:
+        """Nested bases, and the joint fit too once they stall and for as long as it does better."""
+        samples, target = self.samples, self.target()
+        candidates: list[Candidate] = [nested(samples, target)]
+        errors = [estimate(misses(candidates[0].product, samples.probes))]
+        stalled = self.fitting or self.course.stalled or not samples.ledger
+        if (
+            stalled
+            and errors[0] > max(PROMISING * target, NEAR_FLOOR * self.flaw.floor)
+            and self.fit.possible()
+        ):
+            candidates.append(self.fit.converge(AIM * target, PROGRESS))
+            errors.append(estimate(misses(candidates[1].product, samples.probes)))
+        self.fitting = min(errors) < errors[0]
+        samples.monitor.announce(min(errors) * samples.scale)
+        return candidates[self.fitting], min(errors)
+
+    def truncated(self, candidate: Candidate) -> Result:
+        expansion = candidate.expansion(self.samples.tree)
+        ranks = expansion.ranks(self.goal.rank, LOSS * self.target())
+        return Result.of(candidate, expansion, ranks, self.samples)
+
+    def tightened(self, result: Result) -> Result:
+        """A smaller result, if there is room for one and new probes confirm it too."""
+        samples, expansion = self.samples, result.expansion
+        unused = (TIGHT * self.allowed(result.size)) ** 2 - result.error**2
+        ranks = expansion.ranks(self.goal.rank, np.sqrt(result.distance**2 + max(unused, 0)))
+        if (
+            sum(ranks) >= SAVING * sum(result.matrix.factors.ranks)
+            or samples.affordable < LEAST_PROBES
+        ):
+            return result
+        samples.retire_probes()
+        smaller = Result.of(result.candidate, expansion, ranks, samples)
+        return smaller if self.confirms(smaller) else result
+
+    def confirms(self, result: Result) -> bool:
+        """More probes are drawn while the estimate is within the tolerance and its bound is not."""
+        samples = self.samples
+        for probes in range(LEAST_PROBES, MOST_PROBES + 1, 2):
+            if not samples.hold_out(probes):
                 break
-        if cause:
-            return H, shortfall(H, rtol, cause)
-    return read(samples, rank, rtol)
+            result.judge(samples)
+            size = max(
+                result.expansion.norm() - result.distance - result.bound,
+                lower_bound(samples.drawn[0][1][:, :64]),
+            )
+            if result.bound <= self.allowed(size):
+                return True
+            # The margin shrinks as the root of the number of probes.
+            margin = (result.bound - result.error) * np.sqrt(probes / (probes + 2 * LEAST_PROBES))
+            if result.error + margin > self.allowed(size):
+                break
+        return False
 
+    def floor(self) -> str:
+        relative = self.flaw.floor / (self.samples.size or 1)
+        return f"{self.flaw.cause}; the floor under the relative error is about {relative:.1e}"
 
-def _too_low(rank: int, samples: Samples, fit: Fit, candidate: Candidate, allowed: float) -> bool:
-    """Whether no larger sketch would bring a matrix of this rank within the allowed error."""
-    tail, error = fit.tail(rank), upper_bound(candidate.misses)
-    ample = samples.columns >= AMPLE * unknowns(samples.tree, rank, FOLDED)
-    return (error < 0.25 * tail and tail - error > allowed) or ample
+    def obstacle(self, candidate: Candidate, error: float, columns: int) -> str | None:
+        """What makes it pointless or impossible to grow the sketch to `columns`."""
+        samples, rank = self.samples, self.goal.rank
+        if self.course.stuck and self.target() < error < NEAR_FLOOR * self.flaw.floor:
+            return self.floor()
+        if rank is not None:
+            expansion = candidate.expansion(samples.tree)
+            tail = expansion.loss(expansion.ranks(rank))
+            hopeless = error < 0.25 * tail and tail - error > self.target()
+            if (
+                hopeless
+                or error < 0.02 * tail
+                or samples.columns >= AMPLE * unknowns(samples.tree, rank)
+            ):
+                return f"rank={rank}"
+        if self.should_read(columns):
+            return None
+        if samples.most_columns(LEAST_PROBES) < samples.columns + LEAST_PROBES:
+            return f"budget={samples.monitor.budget}" if samples.ledger else "too few vectors"
+        try:
+            samples.require_memory(columns)
+        except MemoryError:
+            return "the machine's memory"
+        return "the size of A" if columns > samples.tree.n else None
 
+    def should_read(self, columns: int) -> bool:
+        """Whether finishing the matrix column by column is possible, and looks cheaper."""
+        samples, left = self.samples, unread(self.samples)
+        spent = samples.sides * samples.columns
+        if self.course.points and left < FORESIGHT * spent:
+            columns = int(min(self.course.columns_for(AIM * self.target()), samples.tree.n))
+        if left > min(samples.affordable, samples.sides * columns + LEAST_PROBES - spent):
+            return False
+        try:
+            require_dense_memory(samples.tree, samples.dtype)
+        except MemoryError:
+            return False
+        return True
 
-def _obstacle(samples: Samples, columns: int) -> str | None:
-    """What stands in the way of growing the sketch to `columns`."""
-    try:
-        samples.require_memory(columns)
-    except MemoryError:
-        return "the machine's memory"
-    return "the size of A" if columns > samples.tree.n else None
+    def read(self) -> Result:
+        samples = self.samples
+        if samples.hermitian and not self.course.points:
+            samples.grow(min(FIRST_COLUMNS, samples.tree.n), 0)
+            self.diagnose()
+        result = read(samples, self.goal.rank, self.allowed)
+        if result.bound <= (allowed := self.allowed(result.size)):
+            return result
+        if result.distance > allowed:
+            return self.fell_short(result, f"rank={self.goal.rank}")
+        exact = result.error - result.distance < flaws.ROUND_OFF * samples.eps * result.size
+        return self.fell_short(
+            result, "round-off" if exact else "products that are not linear and repeatable"
+        )
 
-
-def _within(
-    samples: Samples, candidate: Candidate, rank: int | None, rtol: float, floor: float
-) -> tuple[HODLR, bool]:
-    """The lowest ranks whose error the probes confirm; failing that, all above the noise."""
-    expansion, error = candidate.expansion(samples), upper_bound(candidate.misses)
-    allowed = rtol * max(floor, expansion.norm() - error)
-    slack = np.sqrt(max(allowed**2 - error**2, 0)) or 0.25 * error
-    for share in (0.9, 0.7, 0.5, 0.25):
-        ranks = expansion.ranks(rank, share * slack)
-        H, misses = truncate(samples, candidate, expansion, ranks, "fit")
-        rounding = 4 * np.finfo(H.dtype).eps * expansion.norm()
-        if min(upper_bound(misses), expansion.loss(ranks) + error + rounding) <= allowed:
-            return H, True
-    return H, False
+    def fell_short(self, result: Result, cause: str) -> Result:
+        if self.flaw.floor > self.allowed(result.size) and cause != self.floor():
+            cause += f", and of {self.floor()}"
+        result.shortfall = f"{self.goal} could not be confirmed because of {cause}"
+        return result

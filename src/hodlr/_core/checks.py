@@ -1,8 +1,10 @@
 """Argument checks and type names used across the package."""
 
 import math
+import numbers
 import operator
 import os
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -21,6 +23,14 @@ def count(name: str, value: Any, least: int = 1, why: str = "") -> int:
     if value < least:
         raise ValueError(f"{name} must be at least {least}{why and f' ({why})'}, got {value}")
     return operator.index(value)
+
+
+def tolerance(name: str, value: Any, least: float, below: float) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, got {value!r}")
+    if not least <= float(value) < below:
+        raise ValueError(f"{name} must be below {below:g} and at least {least:.2g}, got {value}")
+    return float(value)
 
 
 def finite_array(name: str, value: Any) -> Array:
@@ -43,13 +53,25 @@ def working_dtype(dtype: DTypeLike | None) -> np.dtype:
     return np.dtype(np.float32 if given.kind == "f" and given.itemsize <= 4 else np.float64)
 
 
-def memory_limit() -> float:
-    """Bytes of physical memory, or the container's limit if lower; infinite if unknown."""
-    limits = [math.inf]
+def _cgroup_limits(root: Path) -> Iterator[int]:
+    """Those of this process's control groups and of all above them, in version 1 or 2."""
+    groups = ["0::/", "0:memory:/"]  # inside a container, the group is the root
+    with suppress(OSError):
+        groups += (root / "proc/self/cgroup").read_text().splitlines()
+    for _, controllers, name in (line.split(":", 2) for line in groups):
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        file = "memory.limit_in_bytes" if controllers else "memory.max"
+        for group in (Path(name.lstrip("/")), *Path(name.lstrip("/")).parents):
+            with suppress(OSError, ValueError):  # which "max" raises
+                yield int((root / "sys/fs/cgroup" / controllers / group / file).read_text())
+
+
+def memory_limit(root: Path = Path("/")) -> float:
+    """Bytes of physical memory, or the job's or container's limit if lower; infinite if unknown."""
+    limits = [math.inf, *_cgroup_limits(root)]
     with suppress(AttributeError, OSError, ValueError):
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    with suppress(OSError, ValueError):
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
     return min(limits)
 
 
@@ -59,5 +81,5 @@ def require_memory(what: str, entries: int, dtype: DTypeLike) -> None:
     if needed > (limit := memory_limit()):
         raise MemoryError(
             f"{what} needs about {needed / 2**30:,.1f} GiB of memory, "
-            f"and this machine has {limit / 2**30:,.1f} GiB"
+            f"and this process may use {limit / 2**30:,.1f} GiB"
         )

@@ -49,9 +49,27 @@ class Factors:
     def adjoint(self) -> "Factors":
         return Factors(self.right, self.left, self.ranks)
 
-    def astype(self, dtype: DTypeLike) -> "Factors":
-        left, right = (x.astype(dtype, copy=False) for x in (self.left, self.right))
+    def astype(self, dtype: DTypeLike, copy: bool = False) -> "Factors":
+        left, right = (x.astype(dtype, copy=copy) for x in (self.left, self.right))
         return Factors(left, right, self.ranks)
+
+    def scale(self, leaves: Array, rows: Array, columns: Array) -> None:
+        """Multiply the rows and columns of the matrix with these leaves, in place."""
+        self.left[:] *= rows[:, None]
+        self.right[:] *= columns[:, None]
+        leaves *= rows.reshape(len(leaves), -1, 1) * columns.reshape(len(leaves), 1, -1)
+
+    def beside(self, other: "Factors") -> "Factors":
+        """The sum of two, with their ranks added."""
+        levels = np.tile(np.arange(len(self.ranks)), 2).repeat(
+            np.array(self.ranks + other.ranks, int)
+        )
+        order = np.argsort(levels, kind="stable")
+        left, right = (
+            np.hstack(pair).take(order, axis=1)
+            for pair in [(self.left, other.left), (self.right, other.right)]
+        )
+        return Factors(left, right, tuple(map(sum, zip(self.ranks, other.ranks, strict=True))))
 
     def product(self, leaves: Array, x: Array) -> Array:
         """The matrix with these levels and these diagonal blocks, times `x`."""

@@ -1,6 +1,10 @@
 """The only door to the caller's matrix: counted, checked block products."""
 
+import inspect
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from operator import matmul
 from typing import Any
 
 import numpy as np
@@ -16,7 +20,10 @@ NO_ADJOINT = (
     "or call approximate(..., hermitian=True) if it is Hermitian"
 )
 
-Product = Callable[[Array], Any]
+WRAP = (
+    "wrap it as scipy.sparse.linalg.LinearOperator(shape, matvec, rmatvec, dtype=dtype), "
+    "with functions that take and return NumPy arrays"
+)
 
 
 def chunks(rows: int, columns: int, widest: int = CHUNK_ENTRIES) -> Iterator[slice]:
@@ -37,48 +44,105 @@ def _defines(A: Any, name: str) -> bool:
     )
 
 
-def _by_column(matvec: Product) -> Product:
-    # SciPy's own loop keeps every result until the end, which goes wrong without a word
-    # when matvec returns the same buffer each time.
-    return lambda X: np.column_stack([np.array(matvec(x.copy())) for x in X.T])
+def _parts(A: Any) -> list[LinearOperator]:
+    """The operators of which SciPy has made A a sum, product, multiple, power or transpose."""
+    made_by_scipy = type(A).__module__ == LinearOperator.__module__
+    return [x for x in getattr(A, "args", ()) if isinstance(x, LinearOperator)] * made_by_scipy
 
 
-def _product(A: Any, adjoint: bool) -> Product | None:
-    prefix = "r" if adjoint else ""
-    if _defines(A, prefix + "matmat"):
-        return getattr(A, prefix + "matmat")
+def _takes_blocks(A: Any, adjoint: bool) -> bool:
+    """Whether a block's product avoids SciPy's loop over columns.
+
+    That loop keeps every result until the end, which goes wrong without a word when matvec returns
+    the same buffer each time.
+    """
+    if parts := _parts(A):
+        mirrored = type(A).__name__ in ("_AdjointLinearOperator", "_TransposedLinearOperator")
+        return all(_takes_blocks(part, adjoint != mirrored) for part in parts)
+    prefix = "r" * adjoint
+    return _defines(A, prefix + "matmat") or not _defines(A, prefix + "matvec")
+
+
+@dataclass(frozen=True)
+class Product:
+    """One side of the caller's matrix, in a form that can be sent to another process."""
+
+    function: Callable[[Array], Any]
+    by_column: bool = False
+
+    def __call__(self, X: Array) -> Any:
+        if self.by_column:
+            return np.column_stack([np.array(self.function(x.copy())) for x in X.T])
+        return self.function(X)
+
+
+def _scipys(A: Any, adjoint: bool) -> Product | None:
+    prefix = "r" * adjoint
+    if _defines(A, prefix + "matmat") and _takes_blocks(A, adjoint):
+        return Product(getattr(A, prefix + "matmat"))
     if _defines(A, prefix + "matvec"):
-        return _by_column(getattr(A, prefix + "matvec"))
+        return Product(getattr(A, prefix + "matvec"), by_column=True)
     if adjoint and _defines(A, "adjoint") and not hasattr(A, "_CustomLinearOperator__matvec_impl"):
-        return _product(A.adjoint(), adjoint=False)
+        return _scipys(A.adjoint(), adjoint=False)
     return None
+
+
+def _conjugated(transpose: Any, X: Array) -> Array:
+    return np.asarray(transpose @ X.conj()).conj()
+
+
+def _by_matmul(A: Any) -> tuple[Product, Product | None]:
+    """For an object that has only `shape`, ``@`` and perhaps a transpose."""
+    for name in ("H", "T", "transpose"):
+        if (other := getattr(A, name, None)) is not None:
+            other = other() if inspect.isroutine(other) else other
+            return Product(partial(matmul, A)), Product(
+                partial(matmul if name == "H" else _conjugated, other)
+            )
+    return Product(partial(matmul, A)), None
+
+
+def _as_array(A: Any) -> Array:
+    try:
+        return np.asarray(A.detach().resolve_conj() if hasattr(A, "resolve_conj") else A)
+    except (TypeError, RuntimeError) as error:
+        raise TypeError(f"A cannot be viewed as a NumPy array ({error}): {WRAP}") from error
 
 
 class Operator:
     """A matrix that can only be multiplied by. One column is one product."""
 
     def __init__(self, A: Any, *, needs_adjoint: bool = True, square: bool = True) -> None:
-        if isinstance(A, list | tuple):
-            A = np.asarray(A)
-        if not hasattr(A, "shape"):
-            raise TypeError(
-                f"A must be an array, a sparse array or a LinearOperator, got {type(A).__name__}"
-            )
+        sparse = scipy.sparse.issparse(A)
+        if isinstance(A, list | tuple) or (
+            hasattr(A, "__array__") and not hasattr(A, "matvec") and not sparse
+        ):
+            A = _as_array(A)
+        if not hasattr(A, "shape") or not any(
+            hasattr(A, name) for name in ("matvec", "__matmul__")
+        ):
+            kinds = "an array, a sparse array or a LinearOperator"
+            raise TypeError(f"A must be {kinds}, got {type(A).__name__}: {WRAP}")
         self.shape = tuple(int(size) for size in A.shape)
         if len(self.shape) != 2 or 0 in self.shape or (square and len(set(self.shape)) > 1):
             kind = "square" if square else "a matrix"
             raise ValueError(f"A must be {kind} and not empty, got shape {self.shape}")
         self.n = self.shape[0]
-        self.dtype = working_dtype(getattr(A, "dtype", None))
+        try:
+            dtype = np.dtype(getattr(A, "dtype", None))
+        except TypeError:
+            raise TypeError(f"A's dtype, {A.dtype}, is not NumPy's: {WRAP}") from None
+        self.dtype = working_dtype(dtype)
         # Wider blocks than this make no product faster, and fall out of the cache.
-        self.widest = 64 if scipy.sparse.issparse(A) else 512
-        if not hasattr(A, "matvec"):
-            A = aslinearoperator(A.tocsr() if scipy.sparse.issparse(A) else np.asarray(A))
-        self._products = _product(A, adjoint=False), _product(A, adjoint=True)
-        if needs_adjoint and self._products[True] is None:
+        self.widest = 64 if sparse else 512
+        if sparse or isinstance(A, np.ndarray):
+            A = aslinearoperator(A.tocsr() if sparse else A)
+        self.sides = (
+            (_scipys(A, False), _scipys(A, True)) if hasattr(A, "matvec") else _by_matmul(A)
+        )
+        if needs_adjoint and self.sides[True] is None:
             raise TypeError(NO_ADJOINT)
         self.matvecs = self.rmatvecs = 0
-        self.after_product: Callable[[], object] = lambda: None
 
     @property
     def products(self) -> int:
@@ -93,14 +157,17 @@ class Operator:
 
     def apply_once(self, X: Array, adjoint: bool) -> Array:
         """One call to the matrix. It may overwrite `X`, and the next call the result."""
-        name = "the adjoint of A" if adjoint else "A"
-        shape, first = (self.shape[adjoint], X.shape[1]), self.products + 1
-        where = f"products {first} to {first + shape[1] - 1}"
-        product = self._products[adjoint]
-        if product is None:
+        if (product := self.sides[adjoint]) is None:
             raise TypeError(NO_ADJOINT if adjoint else "A has neither matvec nor matmat")
+        return self.receive(partial(product, X), X.shape[1], adjoint)
+
+    def receive(self, result: Callable[[], Any], columns: int, adjoint: bool) -> Array:
+        """Check and count a product, whether `result` computes it or fetches it from a worker."""
+        name = "the adjoint of A" if adjoint else "A"
+        shape, first = (self.shape[adjoint], columns), self.products + 1
+        where = f"products {first} to {first + columns - 1}"
         try:
-            Y = np.asarray(product(X))
+            Y = np.asarray(result())
         except Exception as error:
             # Sums and products of operators reveal a missing adjoint only when it is called.
             if adjoint and (isinstance(error, NotImplementedError) or "NoneType" in str(error)):
@@ -120,9 +187,9 @@ class Operator:
         if not np.isfinite(np.vdot(flat, flat)) and not np.isfinite(flat).all():
             column = np.isfinite(Y).all(axis=0).argmin()
             raise ValueError(f"{name} returned NaN or Inf at product {first + column}")
-        if adjoint:
-            self.rmatvecs += shape[1]
-        else:
-            self.matvecs += shape[1]
-        self.after_product()
+        self.tally(columns, adjoint)
         return Y
+
+    def tally(self, columns: int, adjoint: bool) -> None:
+        self.matvecs += columns * (not adjoint)
+        self.rmatvecs += columns * adjoint

@@ -29,6 +29,14 @@ class Tree:
         self.size = self.width(self.levels) << self.levels
         self.order = order
 
+    def unordered(self) -> "Tree":
+        """The same partition, of indices that are in the order of the leaves already."""
+        return Tree(self.n, self.width(self.levels))
+
+    def matches(self, other: "Tree") -> bool:
+        """Whether both put every index in the same place."""
+        return self.levels == other.levels and np.array_equal(self.slots, other.slots)
+
     def width(self, level: int) -> int:
         """The number of indices in the largest node of a level."""
         return -(-self.n >> level)

@@ -52,6 +52,15 @@ class Woodbury:
             self._eliminate(x, *step)
         return x
 
+    def inverse_diagonal(self, adjoint: "Woodbury") -> Array:
+        """The adjoint's factorization has the right factors of the inverse's terms."""
+        diagonal = diagonals(self.inverse_leaves).flatten()
+        for (W, inverse_core, _), (Z, _, _) in zip(self.steps, adjoint.steps, strict=True):
+            rank = W.shape[2]
+            own = np.stack([inverse_core[:, :rank, rank:], inverse_core[:, rank:, :rank]], axis=1)
+            diagonal -= np.vecdot(Z, W @ own.reshape(-1, rank, rank)).ravel()
+        return diagonal
+
 
 class ULV:
     """Unitary elimination, after Chandrasekaran, Gu and Pals's solver for HSS matrices.

@@ -1,5 +1,7 @@
 """The HODLR matrix."""
 
+import cmath
+import math
 import os
 from dataclasses import replace
 from functools import cached_property
@@ -7,22 +9,29 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse.linalg import LinearOperator
 
-from .._core.blocks import adj, by_node, diagonals
-from .._core.checks import Array, count, finite_array, require_memory
+from .._core.blocks import adj, by_node, diagonals, norm
+from .._core.checks import Array, count, finite_array, require_memory, tolerance
 from .._core.factors import Factors
 from .._core.tree import Tree
+from ..sketches import gaussian
 from . import picture, storage
+from .expansion import Expansion
+from .inverse import Inverse
+from .linear import OnTree
 from .report import Report
 from .solver import Solver
+from .symmetric import SymmetricFactor
+
+ASYMMETRY = 1000  # units of round-off, by which a matrix to be factored may miss its adjoint
 
 
-class HODLR(LinearOperator):
+class HODLR(OnTree):
     """A hierarchical off-diagonal low-rank matrix, as a SciPy `LinearOperator`.
 
-    Build one with `approximate`, `nystrom_peel`, `rsvd_peel`, `best_approximation` or `load`;
-    the constructor is private. It never changes, and works in the caller's ordering.
+    Build one with `approximate`, `from_products`, `nystrom_peel`, `rsvd_peel`, `best_approximation`
+    or `load`; the constructor is private. It never changes, and works in the caller's ordering.
+    Its multiples, and sums of two on the same tree, are HODLR too.
 
     Attributes
     ----------
@@ -39,8 +48,8 @@ class HODLR(LinearOperator):
     def __init__(
         self, tree: Tree, factors: Factors, leaves: Array, report: Report, hermitian: bool = False
     ) -> None:
-        super().__init__(leaves.dtype, (tree.n, tree.n))
-        self.tree, self.report, self.hermitian = tree, report, hermitian
+        super().__init__(tree, leaves.dtype)
+        self.report, self.hermitian = report, hermitian
         self._factors, self.leaves = factors, np.ascontiguousarray(leaves)
         # A write would make the cached factorization stale.
         for array in (factors.left, factors.right, self.leaves):
@@ -70,11 +79,8 @@ class HODLR(LinearOperator):
             raise ValueError(f"level must be at most {self.tree.levels}, got {level}")
         return self._factors.level(level)
 
-    def _matmat(self, X: Any) -> Array:
-        x = self.tree.pad(X.toarray() if hasattr(X, "toarray") else np.asarray(X))
-        if not x.size:
-            return np.zeros(X.shape, np.result_type(x, self.dtype))
-        return self.tree.unpad(self._factors.product(self.leaves, x))
+    def _times(self, x: Array) -> Array:
+        return self._factors.product(self.leaves, x)
 
     def _adjoint(self) -> "HODLR":
         return self if self.hermitian else self._mirror
@@ -88,6 +94,98 @@ class HODLR(LinearOperator):
             return self._adjoint()
         factors = Factors(self._factors.right.conj(), self._factors.left.conj(), self.ranks)
         return HODLR(self.tree, factors, self.leaves.mT, self.report, self.hermitian)
+
+    def _in_tree_order(self) -> "HODLR":
+        return HODLR(self.tree.unordered(), self._factors, self.leaves, self.report, self.hermitian)
+
+    def _scaled(self, c: Any) -> "HODLR":
+        c = c.item() if isinstance(c, np.number) else c  # so that single precision stays
+        dtype, root, report = np.result_type(self.dtype, c), abs(c) ** 0.5, self.report
+        left, right = self._factors.left * (c / (root or 1)), self._factors.right * root
+        factors = Factors(left, right, self.ranks).astype(dtype)
+        error, size = (
+            x and x * float(abs(c)) for x in (report.estimated_error, report.estimated_norm)
+        )
+        report = replace(report, estimated_error=error, estimated_norm=size)
+        return HODLR(self.tree, factors, self.leaves * c, report, self.hermitian and not c.imag)
+
+    def dot(self, x: Any) -> Any:
+        return self._scaled(x) if _is_number(x) else super().dot(x)
+
+    def __rmul__(self, x: Any) -> Any:
+        return self._scaled(x) if _is_number(x) else super().__rmul__(x)
+
+    def __truediv__(self, x: Any) -> Any:
+        return self._scaled(1 / x) if _is_number(x) else super().__truediv__(x)
+
+    def __neg__(self) -> "HODLR":
+        return self._scaled(-1)
+
+    def __add__(self, x: Any) -> Any:
+        if not (isinstance(x, HODLR) and self.tree.matches(x.tree)):
+            return super().__add__(x)
+        a, b = self.report, x.report
+        report = Report(
+            "sum",
+            a.matvecs + b.matvecs,
+            a.rmatvecs + b.rmatvecs,
+            converged=a.converged and b.converged,
+            norm=a.norm if b.norm == "frobenius" else b.norm,
+        )
+        factors, hermitian = self._factors.beside(x._factors), self.hermitian and x.hermitian
+        return HODLR(self.tree, factors, self.leaves + x.leaves, report, hermitian)
+
+    def diagonal(self) -> Array:
+        """The diagonal, as a new array."""
+        return self.tree.unpad(diagonals(self.leaves).flatten())
+
+    def trace(self) -> Any:
+        """The sum of the diagonal."""
+        return self.diagonal().sum()
+
+    def truncate(
+        self, rank: int | None = None, *, rtol: float | None = None, leaf_size: int | None = None
+    ) -> "HODLR":
+        """The closest matrix of lower rank in the Frobenius norm. It takes no products.
+
+        Parameters
+        ----------
+        rank : int, optional
+            The most that any level's rank may be.
+        rtol : float, optional
+            Give the levels the ranks of least sum that change H by at most ``rtol ||H||_F``.
+            If `rank` is too low for that, `rank` decides.
+        leaf_size : int, optional
+            The largest size of a leaf. Leaves are split or joined to suit; by default they stay.
+
+        Examples
+        --------
+        >>> import numpy as np, hodlr
+        >>> H = hodlr.rsvd_peel(np.tri(64), 5, s_right=5, leaf_size=16, rng=0)
+        >>> H.truncate(rtol=1e-10, leaf_size=4).ranks
+        (1, 1, 1, 1)
+        """
+        if rank is None and rtol is None and leaf_size is None:
+            raise TypeError("give rank, rtol or leaf_size")
+        rank = None if rank is None else count("rank", rank)
+        rtol = None if rtol is None else tolerance("rtol", rtol, 0, 1)
+        tree = self.tree if leaf_size is None else Tree(self.tree.n, leaf_size, self.tree.order)
+        dtype = np.result_type(self.dtype, float)
+        entries = 4 * self._factors.left.size + 5 * tree.size * max(
+            t.width(t.levels) for t in (tree, self.tree)
+        )
+        require_memory("the truncation", entries, dtype)
+        expansion = Expansion.of(
+            tree, self.tree, self._factors.astype(dtype), self.leaves.astype(dtype), self.hermitian
+        )
+        ranks = expansion.ranks(rank, None if rtol is None else rtol * expansion.norm())
+        ranks[: self.tree.levels] = map(min, ranks, self.ranks)
+        error = self.report.estimated_error
+        if loss := expansion.loss(ranks):
+            known = error is not None and self.report.norm == "frobenius"
+            error = math.hypot(error or 0, loss) if known else None
+        report = replace(self.report, estimated_error=error)
+        return HODLR(tree, *expansion.truncated(ranks, self.dtype), report, self.hermitian)
 
     def toarray(self) -> Array:
         """The dense matrix. Raises `MemoryError`, before allocating, if it cannot fit."""
@@ -128,19 +226,16 @@ class HODLR(LinearOperator):
 
     @cached_property
     def _solver(self) -> Solver:
-        return Solver(self.tree, self._factors, self.leaves)
+        return Solver(self.tree, self._factors, self.leaves, self.report.norm == "equilibrated")
 
     def solve(self, b: ArrayLike) -> Array:
-        """Solve ``H x = b``, for `b` of shape ``(n,)`` or ``(n, columns)``.
+        """Solve ``H x = b``, for a dense or sparse `b` of shape ``(n,)`` or ``(n, columns)``.
 
         The first call factors H, and later calls reuse the factors. Every solution's backward
         error is checked. Raises `numpy.linalg.LinAlgError` if H is singular to working
         precision, and warns with `scipy.linalg.LinAlgWarning` if it nearly is.
         """
-        rhs = finite_array("b", b)
-        if rhs.ndim not in (1, 2) or len(rhs) != self.tree.n:
-            n = self.tree.n
-            raise ValueError(f"b must have shape ({n},) or ({n}, columns), got {rhs.shape}")
+        rhs = self._right_hand_side(b)
         dtype = np.result_type(self.dtype, rhs)
         if not rhs.size:
             return np.zeros(rhs.shape, dtype)
@@ -151,12 +246,27 @@ class HODLR(LinearOperator):
         """The sign and the log of the absolute determinant; ``(0, -inf)`` if H is singular."""
         return self._solver.slogdet()
 
-    def inverse(self) -> LinearOperator:
-        """The inverse as a `LinearOperator`, such as SciPy's `cg` and `gmres` take for `M`."""
-        adjoint = self._adjoint().solve
-        return LinearOperator(
-            self.shape, self.solve, adjoint, matmat=self.solve, rmatmat=adjoint, dtype=self.dtype
-        )
+    def inverse(self) -> Inverse:
+        """The inverse as a `LinearOperator`, such as SciPy's `cg` and `gmres` take for `M`.
+
+        It also has ``diagonal()``.
+        """
+        return Inverse(self)
+
+    def symmetric_factor(self) -> SymmetricFactor:
+        """A `LinearOperator` W with ``W W^H = H``. Both W and ``W.H`` have `solve`.
+
+        ``W @ z`` turns white noise into a sample of covariance H, and ``W.solve(y)`` whitens.
+        Raises `numpy.linalg.LinAlgError` unless H is Hermitian and positive definite.
+        """
+        if not self.hermitian:
+            G = gaussian((self.tree.n, 4), rng=0)
+            if norm(self @ G - self.H @ G) > ASYMMETRY * np.finfo(self.dtype).eps * norm(self @ G):
+                raise np.linalg.LinAlgError(
+                    "H is not Hermitian, and so not positive definite: build it with "
+                    "hermitian=True, or factor (H + H.H) / 2"
+                )
+        return SymmetricFactor(self.tree, self._factors, self.leaves)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a versioned ``.npz`` file to exactly `path`, atomically. `load` reads it."""
@@ -179,6 +289,10 @@ class HODLR(LinearOperator):
             f"{self.tree.levels} levels, {self.nbytes / 1e6:.3g} MB; "
             f"{report.method}, {report.products} products{error}>"
         )
+
+
+def _is_number(x: Any) -> bool:
+    return isinstance(x, int | float | complex | np.number) and cmath.isfinite(x)
 
 
 def _unpickle(fields: dict[str, Array]) -> HODLR:

@@ -10,8 +10,8 @@ class Report:
     Attributes
     ----------
     method : str
-        "nystrom_peel", "rsvd_peel" or "best_approximation"; from `approximate`, "fit",
-        "peeling" or "dense".
+        "nystrom_peel", "rsvd_peel" or "best_approximation"; from `approximate` and
+        `from_products`, "nested", "fit" or "dense"; or "sum".
     matvecs, rmatvecs : int
         Columns multiplied by A and by its adjoint, checks included.
     estimated_error, estimated_norm : float or None
@@ -21,7 +21,12 @@ class Report:
     sweeps : int
         Sweeps of the joint fit.
     working_rank : int or None
-        The largest number of directions that the fit found above the noise in any block.
+        The largest number of directions that were found above the noise in any block.
+    rounds : int or None
+        Batches of products, each of which had to wait for the one before; None if not counted.
+    norm : str
+        What the two estimates measure: "frobenius", or "equilibrated" for the Frobenius norm
+        after the rows and columns have been scaled.
     """
 
     method: str
@@ -32,6 +37,8 @@ class Report:
     converged: bool = True
     sweeps: int = 0
     working_rank: int | None = None
+    rounds: int | None = None
+    norm: str = "frobenius"
 
     @property
     def products(self) -> int:

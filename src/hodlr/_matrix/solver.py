@@ -7,6 +7,7 @@ import numpy as np
 from numpy.linalg import LinAlgError
 from scipy.linalg import LinAlgWarning
 
+from .._core.balance import COLUMNS, balance
 from .._core.blocks import adj, diagonals, norm
 from .._core.checks import Array, require_memory
 from .._core.factors import Factors
@@ -19,20 +20,25 @@ REFINED = 4 * EPS  # refinement stops at this backward error
 STABLE = 500 * EPS  # nothing with a larger one is used or returned
 REFINEMENTS = 3
 NO_DIGITS = 1e-2  # the relative residual or error at which a solution is worthless
+SINGULAR = "the matrix is singular to working precision"
 
 
 class Solver:
     """Uses `Woodbury` if a probe shows it to be stable on this matrix, and `ULV` if not.
 
-    Factors are in double precision whatever the type of the matrix.
+    Factors are in double precision whatever the type of the matrix. With `equilibrate`, it is the
+    matrix with balanced rows and columns that is factored, and whose errors are judged.
     """
 
-    def __init__(self, tree: Tree, factors: Factors, leaves: Array) -> None:
+    def __init__(self, tree: Tree, factors: Factors, leaves: Array, equilibrate: bool) -> None:
         dtype = np.result_type(leaves, float)
         require_memory("the factorization", 6 * factors.left.size + 3 * leaves.size, dtype)
         self.eps = np.finfo(leaves.dtype).eps
-        self.factors, self.leaves = factors.astype(dtype), leaves.astype(dtype)
-        self.real_rows = tree.mask(0).T
+        self.factors, self.leaves = factors.astype(dtype, copy=equilibrate), leaves.astype(dtype)
+        self.real_rows, self.scales = tree.mask(0).T, None
+        if equilibrate:
+            self.scales = balance(self._images, tree.size)
+            self.factors.scale(self.leaves, *self.scales)
         self.probe = self.real_rows * gaussian((tree.size, 1), rng=0)
         image = self.factors.product(self.leaves, self.probe)
         image = self.factors.adjoint().product(adj(self.leaves), image / (norm(image) or 1))
@@ -43,6 +49,11 @@ class Solver:
         self.condition = np.inf
         if self.scale and not self._factor(Woodbury):
             self._factor_stably()
+
+    def _images(self, seed: int, rows: Array, columns: Array) -> tuple[Array, Array]:
+        G, rows, columns = gaussian((len(rows), COLUMNS), rng=seed), rows[:, None], columns[:, None]
+        forward = rows * self.factors.product(self.leaves, columns * G)
+        return forward, columns * self.factors.adjoint().product(adj(self.leaves), rows * G)
 
     def _factor_stably(self) -> None:
         require_memory(
@@ -74,10 +85,11 @@ class Solver:
         size = self.scale * norm(x, axis=0) + norm(b, axis=0)
         return residual, float(np.max(norm(residual, axis=0) / np.where(size == 0, 1, size)))
 
-    def solve(self, b: Array, dtype: np.dtype) -> Array:
+    def solve(self, rhs: Array, dtype: np.dtype) -> Array:
         if self.factorization is None:
-            raise LinAlgError("the matrix is singular to working precision")
-        b = b.astype(np.result_type(b, self.leaves), copy=False)
+            raise LinAlgError(SINGULAR)
+        b = rhs.astype(np.result_type(rhs, self.leaves), copy=False)
+        b = b * self.scales[0][:, None] if self.scales else b
         with np.errstate(all="ignore"):
             x = self.factorization.solve(b)
             residual, backward = self._residual(b, x)
@@ -86,14 +98,14 @@ class Solver:
                     break
                 x += self.factorization.solve(residual)
                 residual, backward = self._residual(b, x)
-            x = x.astype(dtype, copy=False)
+            x = (x * self.scales[1][:, None] if self.scales else x).astype(dtype, copy=False)
         if not np.isfinite(x).all():
             raise LinAlgError(f"the solution overflows {dtype}")
         if not backward <= STABLE:
             if isinstance(self.factorization, ULV):
                 raise LinAlgError(f"the solve is unstable: its backward error is {backward:.1e}")
             self._factor_stably()
-            return self.solve(b, dtype)
+            return self.solve(rhs, dtype)
         if self.condition * self.eps > NO_DIGITS:
             message = f"the matrix is ill-conditioned (about {self.condition:.0e} or worse)"
             warnings.warn(f"{message}: the solution may be inaccurate", LinAlgWarning, stacklevel=3)
@@ -104,4 +116,14 @@ class Solver:
             return self.leaves.dtype.type(0), -np.inf
         sign = np.prod([signs.prod() for signs, _ in self.factorization.pivots])
         total = sum(logs.sum() for _, logs in self.factorization.pivots)
+        total -= np.log(self.scales)[:, self.real_rows[:, 0]].sum() if self.scales else 0
         return sign / abs(sign), float(total - self.padding * np.log(self.scale))
+
+    def inverse_diagonal(self) -> Array | None:
+        """None if the fast factorization, which this needs, is unstable."""
+        if self.factorization is None:
+            raise LinAlgError(SINGULAR)
+        if not isinstance(self.factorization, Woodbury):
+            return None
+        adjoint = Woodbury(self.factors.adjoint(), adj(self.leaves))
+        return self.factorization.inverse_diagonal(adjoint) * np.prod(self.scales or 1, axis=0)

@@ -16,7 +16,7 @@ from .._core.factors import Factors
 from .._core.tree import Tree
 from .report import Report
 
-FORMAT, VERSION = "hodlr", 1
+FORMAT, VERSION = "hodlr", 2
 
 Parts = tuple[Tree, Factors, Array, Report, bool]
 
@@ -48,16 +48,17 @@ def decode(fields: Mapping[str, Array], name: str) -> Parts:
             f"{VERSION}: upgrade hodlr"
         )
     try:
-        if version != str(VERSION):
+        if version not in ("1", "2"):
             raise ValueError(f"its format version is {version}")
-        return _decode_version_1(fields)
+        return _decode(fields)
     except KeyError as error:
         raise ValueError(f"{name} is damaged: the entry {error} is missing") from error
     except (ValueError, TypeError, IndexError) as error:
         raise ValueError(f"{name} is damaged: {error}") from error
 
 
-def _decode_version_1(fields: Mapping[str, Array]) -> Parts:
+def _decode(fields: Mapping[str, Array]) -> Parts:
+    """The versions differ only in the fields of the report, and the newer ones have defaults."""
     left, right, leaves = (
         np.ascontiguousarray(fields[key], working_dtype(fields["leaves"].dtype))
         for key in ("left", "right", "leaves")

@@ -84,6 +84,7 @@ class _Projection:
 
     s: int
     t: int
+    signs: bool
     method = "rsvd_peel"
     basis = staticmethod(range_basis)
 
@@ -99,9 +100,11 @@ class _Projection:
     def _project(
         self, residual: Residual, Q: Array, rng: np.random.Generator, perforated: bool
     ) -> Array:
-        Psi = BlockSketch(Q, rng.integers(self.t, size=len(Q)), self.t, perforated)
+        buckets = rng.integers(self.t, size=len(Q))
+        signs = rng.choice(np.array([-1, 1], np.int8), (len(Q), 1, 1)) if self.signs else np.int8(1)
+        Psi = BlockSketch(Q * signs, buckets, self.t, perforated)
         # A padded block's basis can end in a zero column, whose row of X holds others' noise.
-        return adj(residual.sample(Psi, adjoint=True) * Q.any(axis=1, keepdims=True))
+        return adj(residual.sample(Psi, adjoint=True) * (signs * Q.any(axis=1, keepdims=True)))
 
 
 def _validate(
@@ -177,10 +180,13 @@ def rsvd_peel(
     truncate: bool = True,
     leaf_size: int | None = None,
     rng: Seed = None,
+    signs: bool = False,
 ) -> HODLR:
     """Peeling with the randomized SVD: Algorithm A.1 of the paper.
 
-    The parameters are those of `nystrom_peel`.
+    The parameters are those of `nystrom_peel`, and one that is not in the paper. With `signs`, each
+    block of the left sketch gets a random sign, so that the blocks in a bucket cannot add up in
+    phase. Without it the paper's guarantee is false; see `hodlr.bounds.rsvd_sizes`.
 
     Notes
     -----
@@ -197,5 +203,5 @@ def rsvd_peel(
     (True, 24, 23)
     """
     operator, tree = _validate(A, rank, s_right, t_right, t_left, leaf_size)
-    kept, left = rank if truncate else s_right, _Projection(s_right, t_left)
+    kept, left = rank if truncate else s_right, _Projection(s_right, t_left, bool(signs))
     return _peel(operator, tree, kept, s_right, t_right, left, np.random.default_rng(rng))

@@ -1,4 +1,4 @@
-"""The paper's four methods (tab:alg_params), and this project's, behind one interface."""
+"""The paper's four methods, and `approximate`. `catalog` adds every other file of this package."""
 
 import math
 import warnings
@@ -9,7 +9,7 @@ import numpy as np
 import hodlr
 from hodlr.bounds import SketchSizes
 
-from .api import Row
+from ..api import Row
 
 PEELING = ("GN1", "GN2", "RSVD1", "RSVD2")
 FIT, HERMITIAN_FIT = "approximate", "approximate, Hermitian"

@@ -1,0 +1,80 @@
+"""Products against tolerance."""
+
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from experiments.methods import FIT, HERMITIAN_FIT, hss, identity, late_truncation
+from experiments.outputs import figure, table
+from experiments.plots import style
+from experiments.problems.catalog import title
+
+QUOTED = Path(__file__).parents[2] / "data" / "rival_products.csv"
+MARKS: dict[str, dict] = {
+    "tuned_hss": {
+        "label": "HSS tuned in hindsight (quoted)",
+        "marker": "^",
+        "color": style.COLOURS[0],
+    },
+    "butterflypack": {"label": "ButterflyPACK (quoted)", "marker": "o", "color": "0.15"},
+}
+
+
+def medians(rows: pd.DataFrame) -> pd.DataFrame:
+    """A column for each method's products, and for those that were measured elsewhere."""
+    point = ["problem", "n", "rtol"]
+    ours = rows.pivot_table("products", point, "method", "median", sort=False).reset_index()
+    return ours.merge(pd.read_csv(QUOTED, float_precision="round_trip"), "left", point)
+
+
+@figure
+def products_against_tolerance(rows: pd.DataFrame) -> Figure:
+    """Products with A and its adjoint to reach a relative error, probes included. Lines are medians
+    over trials. approximate is this project's extension, and only its Hermitian form uses symmetry.
+    Peeling is told its best sketch in hindsight, and so are the quoted runs, which were measured
+    with other codes. A multiple of the identity meets only tolerances left of the dashed line."""
+    looks, table = style.looks([*rows.method, identity.LABEL]), medians(rows)
+    fig, axes = style.panels(rows.problem.nunique(), height=2.5, sharey=True)
+    for i, (ax, (name, group)) in enumerate(
+        zip(axes, rows.groupby("problem", sort=False), strict=True)
+    ):
+        for method, runs in group.groupby("method"):
+            style.curve(ax, runs, "rtol", "products", "median", **looks[method])
+        quoted = table[table.problem == name]
+        marks = [
+            ax.plot(quoted.rtol, quoted[c], ls="", fillstyle="none", ms=5, **look)[0]
+            for c, look in MARKS.items()
+        ]
+        ax.axvline(group.trivial.iloc[0], **looks[identity.LABEL])
+        ax.set(xscale="log", yscale="log", xlabel="tolerance", ylabel="" if i % 3 else "products")
+        ax.set_title(f"{title(name)}, n = {group.n.iloc[0]}", size=8.5)
+        ax.set_yticks(ticks := [30, 100, 300, 1000], map(str, ticks))
+        ax.invert_xaxis()
+    entries = [*(style.key(method, **look) for method, look in looks.items()), *marks]
+    if len(axes) % 3 == 2 and len(axes) > 3:
+        fig.legend(handles=entries, loc="center", bbox_to_anchor=(0.845, 0.27), fontsize=7)
+    else:
+        style.legend(fig, entries, 3)
+    return fig
+
+
+@table
+def rival_products(rows: pd.DataFrame) -> pd.DataFrame:
+    """Median products to reach a tolerance. HSS is Levitt and Martinsson's method in its adaptive
+    form, as written here and as quoted from another implementation; the ratio is approximate's
+    products over the former's. Size is the numbers that approximate's result stores in each row."""
+    table, ours = medians(rows), rows[rows.method == FIT]
+    sizes = (ours.nbytes / ours.n / 8).groupby([ours.problem, ours.rtol]).median()
+    columns = {
+        "problem": table.problem.map(title),
+        "rtol": table.rtol,
+        "approximate": table[FIT],
+        "Hermitian": table.get(HERMITIAN_FIT),
+        "HSS": table[hss.LABEL],
+        "HSS, quoted": table.adaptive_hss,
+        "peeling": table[late_truncation.LABEL],
+        "ratio": (table[FIT] / table[hss.LABEL]).round(2),
+        "size": [sizes[point] for point in zip(table.problem, table.rtol, strict=True)],
+    }
+    return pd.DataFrame(columns)

@@ -1,0 +1,1 @@
+"""Readers for the files that people keep matrices in. `problems.files` chooses among them."""

@@ -1,0 +1,19 @@
+"""This project's extension, told that the matrix is Hermitian."""
+
+from typing import Any
+
+import numpy as np
+
+import hodlr
+
+from . import HERMITIAN_FIT
+
+LABEL, HERMITIAN = HERMITIAN_FIT, True
+
+
+def build(A: Any, rank: int, budget: int, rng: np.random.Generator) -> hodlr.HODLR:
+    return hodlr.approximate(A, rank, budget=budget, hermitian=True, rng=rng)
+
+
+def within(A: Any, rtol: float, rng: np.random.Generator) -> hodlr.HODLR:
+    return hodlr.approximate(A, rtol=rtol, hermitian=True, rng=rng)

@@ -1,0 +1,30 @@
+"""The counterexample's bound, and the repair."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from experiments.outputs import figure, shows
+from experiments.plots import style
+
+
+@shows("thm:main_full_RSVD")
+@figure
+def rsvd_signs(rows: pd.DataFrame) -> Figure:
+    """RSVD peeling with t buckets on the hard instance at rank 1. The paper's algorithm stays above
+    the lower bound of erratum 10, which grows like n. A random sign on each block of the left
+    sketch removes that growth. Lines are means, and bands run from the 10th to the 90th
+    percentile."""
+    fig, (ax,) = style.panels(height=3.2)
+    colours = style.palette(rows.t)
+    for (t, signs), group in rows.groupby(["t", "signs"]):
+        style.curve(ax, group, "n", "ratio", color=colours[t], linestyle="-" if signs else "-.")
+        if not signs:
+            ax.plot(group.groupby("n").bound.first(), ":", color=colours[t])
+    ax.set_xscale("log", base=2)
+    ax.set(yscale="log", xlabel="n", ylabel="squared error / squared optimum")
+    lines = {"as in the paper": "-.", "its lower bound": ":", "with signs": "-"}
+    entries = [style.key(label, color="black", linestyle=line) for label, line in lines.items()]
+    style.legend(
+        fig, entries + [style.key(f"t = {t}", color=c, linewidth=4) for t, c in colours.items()]
+    )
+    return fig

@@ -1,0 +1,75 @@
+"""Checking products that were made elsewhere."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.blocks import adj, norm, squares
+from .._core.checks import Array, finite_array, working_dtype
+from .._products.ledger import Pair
+from .results import LEAST_PROBES, MOST_PROBES
+from .samples import Samples
+
+CHANCE = 7  # standard deviations, beyond which a statistic of random vectors is not due to chance
+ADVICE = "draw every entry independently, as a Gaussian or a random sign"
+
+
+def _pair(names: tuple[str, str], vectors: ArrayLike, images: ArrayLike) -> Pair:
+    X, Y = finite_array(names[0], vectors), finite_array(names[1], images)
+    if X.ndim != 2 or X.shape != Y.shape or not X.size:
+        raise ValueError(
+            f"{names[0]} and {names[1]} must have the same shape (n, columns), "
+            f"got {X.shape} and {Y.shape}"
+        )
+    return X, Y
+
+
+def checked(
+    X: ArrayLike, AX: ArrayLike, W: ArrayLike | None, AhW: ArrayLike | None, hermitian: bool
+) -> tuple[list[Pair], np.dtype]:
+    """The forward products and perhaps the adjoint ones, and the type of the result."""
+    pairs = [_pair(("X", "AX"), X, AX)]
+    if W is not None and AhW is not None:
+        pairs.append(_pair(("W", "AhW"), W, AhW))
+    elif W is not None or AhW is not None or not hermitian:
+        raise TypeError("give both W and AhW, or neither and hermitian=True")
+    if len(pairs[0][0]) != len(pairs[-1][0]):
+        raise ValueError(f"X has {len(pairs[0][0])} rows, and W has {len(pairs[-1][0])}")
+    return pairs, working_dtype(np.result_type(*(images for _, images in pairs)))
+
+
+def _require_random(name: str, X: Array) -> None:
+    """The columns have entries of mean square 1. The error's estimate needs them to be white."""
+    (n, m), spread = X.shape, CHANCE / math.sqrt(X.size)
+    smallest = np.sqrt(abs(np.linalg.eigvalsh(adj(X) @ X if m <= n else X @ adj(X))[0]))
+    overlaps = abs(np.triu(adj(X) @ X, 1)).max() / math.sqrt(n)
+    if smallest < 0.25 * (abs(math.sqrt(n) - math.sqrt(m)) - 2) or overlaps > CHANCE:
+        raise ValueError(f"the columns of {name} are too dependent: {ADVICE}")
+    peaked, smooth = np.mean(squares(X) ** 2) - 3, abs(np.vdot(X[1:], X[:-1])) / X.size
+    if peaked > 1 + 10 * spread or max(smooth, abs(X.mean())) > spread:
+        raise ValueError(f"the columns of {name} are not dense random vectors: {ADVICE}")
+
+
+def fill(samples: Samples, pairs: list[Pair], least: int) -> None:
+    """Put the products into `samples`, with the vectors' entries scaled to a mean square of 1."""
+    if len(pairs) == 2:
+        # A vector that is used on both sides cannot judge a result that it has shaped.
+        (W, Z), probes = pairs[1], pairs[0][0][:, 0 if samples.hermitian else -MOST_PROBES :]
+        fresh = ~(
+            abs(adj(1.0 * W) @ probes) > 0.99 * np.outer(norm(W, axis=0), norm(probes, axis=0))
+        ).any(axis=1)
+        pairs = [pairs[0], (W[:, fresh], Z[:, fresh])]
+    if samples.hermitian:
+        pairs = [(np.hstack([X for X, _ in pairs]), np.hstack([Y for _, Y in pairs]))]
+    columns = -(-(least - LEAST_PROBES) // samples.sides)
+    for adjoint, (X, Y) in enumerate(pairs):
+        name, needed = ("W", columns) if adjoint else ("X", columns + LEAST_PROBES)
+        if X.shape[1] < needed:
+            raise ValueError(
+                f"too few vectors: {name} needs at least {needed} columns, and has {X.shape[1]}"
+            )
+        lengths = norm(X, axis=0) / math.sqrt(len(X))
+        lengths[lengths == 0] = 1
+        _require_random(name, X / lengths)
+        samples.add((X / lengths, Y / lengths), bool(adjoint))

@@ -1,0 +1,44 @@
+"""What all the operators that the library returns have in common."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from scipy.sparse.linalg import LinearOperator
+
+from .._core.checks import Array, finite_array
+from .._core.tree import Tree
+
+
+class OnTree(LinearOperator):
+    """A square operator that multiplies columns in a tree's padded layout, with `_times`.
+
+    It takes vectors, sparse arrays, and the batches that SciPy passes on from version 1.18.
+    """
+
+    def __init__(self, tree: Tree, dtype: np.dtype) -> None:
+        super().__init__(dtype, (tree.n, tree.n))
+        self.tree = tree
+
+    def _times(self, x: Array) -> Array:
+        raise NotImplementedError
+
+    def _matmat(self, X: Any) -> Array:
+        X = np.moveaxis(X.toarray() if hasattr(X, "toarray") else np.asarray(X), -2, 0)
+        if not X.size:
+            return np.zeros(np.moveaxis(X, 0, -2).shape, np.result_type(X, self.dtype))
+        Y = self.tree.unpad(self._times(self.tree.pad(X.reshape(len(X), -1))))
+        return np.moveaxis(Y.reshape(X.shape), 0, -2)
+
+    def _matvec(self, x: Any) -> Array:
+        x = np.asarray(x)
+        return self._matmat(x if x.shape == (self.tree.n, 1) else x[..., None])[..., 0]
+
+    def dot(self, x: Any) -> Any:
+        return super().dot(x.toarray() if scipy.sparse.issparse(x) else x)
+
+    def _right_hand_side(self, b: Any) -> Array:
+        rhs, n = finite_array("b", b.toarray() if scipy.sparse.issparse(b) else b), self.tree.n
+        if rhs.ndim not in (1, 2) or len(rhs) != n:
+            raise ValueError(f"b must have shape ({n},) or ({n}, columns), got {rhs.shape}")
+        return rhs

@@ -1,0 +1,1 @@
+"""Expensive products: spread over an executor, and kept in a checkpoint."""

@@ -1,0 +1,140 @@
+"""Products by name, so that a checkpoint can answer for those that were made before."""
+
+import os
+import zlib
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._core.blocks import norm
+from .._core.checks import Array
+from .._core.operator import Operator, chunks
+from ..sketches import gaussian
+from .checkpoint import Checkpoint, Key
+from .workers import Workers
+
+AT_RISK = 16  # with a checkpoint, the most columns in one call to an operator that takes blocks
+# A stored product is of the same matrix if it is reproduced to so many units of round-off, or to so
+# many times what new products miss of being linear.
+ROUND_OFF, NOISE = 1000, 5
+
+Pair = tuple[Array, Array]  # vectors and their images, as columns
+
+
+@dataclass(frozen=True)
+class Request:
+    """Columns to multiply. A stream and a position stand for the same vector in every call."""
+
+    adjoint: bool
+    stream: bytes
+    positions: Sequence[int]
+    vectors: Array
+
+    @property
+    def keys(self) -> list[Key]:
+        return [Key(self.adjoint, zlib.crc32(self.stream), int(i)) for i in self.positions]
+
+
+class Ledger(ExitStack):
+    """Stored products count like new ones, so that a resumed call takes the same path."""
+
+    def __init__(self, operator: Operator, seed: int, announce: Callable[[], object]) -> None:
+        super().__init__()
+        self.operator, self.seed, self.announce, self.rounds = operator, seed, announce, 0
+        self.checkpoint: Checkpoint | None = None
+        self.workers: Workers | None = None
+
+    def open(self, path: str | os.PathLike[str] | None, executor: Executor | None) -> None:
+        if executor is not None:
+            self.workers = self.enter_context(closing(Workers(executor, self.operator.sides)))
+        if path is not None:
+            checkpoint = Checkpoint(path, self.operator.n, self.operator.dtype, self.seed)
+            self._identify(self.enter_context(closing(checkpoint)))
+            self.checkpoint, self.seed = checkpoint, checkpoint.seed
+
+    def _identify(self, checkpoint: Checkpoint) -> None:
+        """Repeat a stored product on each side. If it differs, see how inexact A is."""
+        for adjoint in (False, True):
+            keys = [key for key in checkpoint.places if key.adjoint == adjoint]
+            if not (keys and self.operator.sides[adjoint]):
+                continue
+            x, stored = checkpoint.get(keys[0])
+            (new,) = self._unnamed(adjoint, x)
+            change, size = norm(new - stored), max(norm(stored), norm(new))
+            if change > ROUND_OFF * np.finfo(x.dtype).eps * size:
+                other, both = self._unnamed(adjoint, x[::-1], x + x[::-1])
+                if change > NOISE * norm(both - other - new):
+                    raise ValueError(
+                        f"checkpoint {checkpoint.path} is of another matrix: a stored product "
+                        f"with {'the adjoint' if adjoint else 'A'} has changed by "
+                        f"{change / size:.1e} of its norm"
+                    )
+        self.operator.matvecs = self.operator.rmatvecs = self.rounds = 0
+
+    def _unnamed(self, adjoint: bool, *vectors: Array) -> Array:
+        request = Request(adjoint, b"", range(len(vectors)), np.column_stack(vectors))
+        return self.multiply(request)[0][1].T
+
+    def gaussians(
+        self, adjoint: bool, stream: bytes, positions: range, scales: Array | None
+    ) -> Request:
+        """Gaussian vectors, each of which depends on its name alone, with their rows scaled."""
+        X = np.empty((len(positions), self.operator.n), self.operator.dtype)
+        for x, position in zip(X, positions, strict=True):
+            rng = np.random.default_rng([self.seed, adjoint, zlib.crc32(stream), position])
+            x[:] = gaussian(x.shape, dtype=x.dtype, rng=rng)
+        if scales is not None:
+            X *= scales
+            stream += scales.tobytes()
+        return Request(adjoint, stream, positions, X.T)
+
+    def multiply(self, *requests: Request) -> list[Pair]:
+        """One round of products, none of which waits for another."""
+        pairs = [(r.vectors.copy(), np.empty(r.vectors.shape, r.vectors.dtype)) for r in requests]
+        calls: list[tuple[Request, Pair, list[int]]] = []
+        for request, pair in zip(requests, pairs, strict=True):
+            new = self._recall(request, pair)
+            parts = chunks(self.operator.n, len(new), self._widest(request.adjoint))
+            calls += [(request, pair, new[part]) for part in parts]
+
+        def keep(i: int, images: Array) -> None:
+            request, (X, Y), columns = calls[i]
+            Y[:, columns] = images
+            if self.checkpoint:
+                keys = request.keys
+                self.checkpoint.add([keys[j] for j in columns], X[:, columns], images)
+            self.announce()
+
+        def deliver(i: int, result: Callable[[], Any]) -> None:
+            keep(i, self.operator.receive(result, 1, calls[i][0].adjoint))
+
+        self.rounds += any(len(request.positions) for request in requests)
+        tasks = ((r.adjoint, X.take(columns, axis=1)) for r, (X, _), columns in calls)
+        if self.workers:
+            self.workers.run(list(tasks), deliver)
+        else:
+            for i, (adjoint, block) in enumerate(tasks):
+                keep(i, self.operator.apply_once(block, adjoint))
+        return pairs
+
+    def _widest(self, adjoint: bool) -> int:
+        side = self.operator.sides[adjoint]
+        if self.workers or (self.checkpoint and side and side.by_column):
+            return 1
+        return AT_RISK if self.checkpoint else self.operator.n
+
+    def _recall(self, request: Request, pair: Pair) -> list[int]:
+        """Fill in the stored columns, and return the others."""
+        new = []
+        for j, key in enumerate(request.keys):
+            if self.checkpoint and key in self.checkpoint.places:
+                # The stored vector is used: another processor may round Gaussians differently.
+                pair[0][:, j], pair[1][:, j] = self.checkpoint.get(key)
+                self.operator.tally(1, request.adjoint)
+            else:
+                new.append(j)
+        return new
