@@ -12,7 +12,9 @@ ROOT = Path(__file__).parents[1]
 API = (ROOT / "docs/api.md").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/api.md", "docs/examples.md", "docs/expensive-operators.md"]
+)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
@@ -28,9 +30,21 @@ def test_every_public_name_is_on_the_api_page():
     assert [name for name in names if not re.search(rf"[`.]{name}\b", API)] == []
 
 
+def test_the_papers_latex_labels_stay_out_of_what_is_read():
+    pages = [
+        ROOT / "README.md",
+        *ROOT.glob("docs/*.md"),
+        *ROOT.glob("figures/*.md"),
+        *ROOT.glob("paper/*.typ"),
+    ]
+    assert [
+        p.name for p in pages if re.search(r"\b(thm|lem|fig|tab|eqn|ex):\w", p.read_text("utf-8"))
+    ] == []
+
+
 def test_signatures_on_the_api_page_are_current():
     listed = re.findall(r"^\| `(\w+)(\(.*?\))` \|", API, re.M)
-    assert len(listed) == 6
+    assert len(listed) == 7
     for name, arguments in listed:
         signature = inspect.signature(getattr(hodlr, name))
         bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]

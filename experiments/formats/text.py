@@ -33,11 +33,11 @@ def _cells(text: str) -> tuple[Array, list[int], str]:
     lines = {
         i: line
         for i, line in enumerate(text.splitlines(), 1)
-        if not re.fullmatch(r'[\s,;|"]*|\s*[#%].*|"?sep=."?', line)
+        if not re.fullmatch(r'[\s,;|"]*|\s*(%|#(?![A-Z/0]+[!?]|N/A)).*|"?sep=."?', line)
     }
     if not lines:
         raise ValueError("it is empty")
-    sample = re.sub(r'".*?"', "0", list(lines.values())[-1].strip())
+    sample = re.sub(r'".*?"', "0", list(lines.values())[len(lines) // 2].strip())
     if re.search(r"\d,\d+ +[-+]?\d", sample) and not re.search(r"[;\t|]", sample):
         separator = " "  # with decimal commas
     else:
@@ -66,6 +66,8 @@ def _cells(text: str) -> tuple[Array, list[int], str]:
 
 
 def _number(cell: str) -> complex | None:
+    if "_" in cell or re.fullmatch(r"\([^ij]*\)", cell):  # Python reads 1_0 as 10, and (2) as +2
+        return None
     try:
         return complex(re.sub(r"(?<=\d)i$", "j", cell.replace("+-", "-").replace(",", ".")))
     except ValueError:
@@ -134,13 +136,13 @@ def read(text: str) -> Any:
     if not body.size:
         raise ValueError("it has no numbers")
     body = _with_points(body, separator)
-    if not (np.strings.find(body, "_") >= 0).any():  # Python would read 1_0 as 10
+    if not (np.strings.find(body, "_") >= 0).any():
         try:
             return body.astype(float)
         except ValueError:
             pass
     for (i, j), cell in np.ndenumerate(body):
-        if _number(cell) is None or "_" in cell:
+        if _number(cell) is None:
             found = f"{str(cell)[:40]!r}, which is not a number" if cell else "no value"
             raise ValueError(f"line {lines[i + header]}, column {j + index + 1} has {found}")
     return np.vectorize(_number, [complex])(body)

@@ -115,6 +115,8 @@ BAD = {
     "-v7": b"MATLAB 7.3".ljust(124) + b"\x00\x02IM" + bytes(500),
     "4 x 4 matrix, or a 3 x 3": "0,1,2,3\n1,5,5,5\n2,5,5,5\n3,5,5,5\n",
     "may mean 1234 or 1.234": "1.234;2\n3;4\n",
+    r"has '\(2\)'": "1,(2)\n3,4\n",
+    "has '#DIV/0!'": "1,2\n#DIV/0!,4\n",
     "line 2, column 2 has no value": "1,2\n3,\n",
     "line 1, column 1 has 'NA'": "NA,2,3\n2,4,5\n3,5,7\n",
     r"shape \(3, 2\)": "5,2\n3,4\n1,1\n",
