@@ -40,6 +40,10 @@ def test_values_worked_by_hand():
     assert bounds.expected_error_factor(0.5, 1) == 2.25
     assert bounds.likely_error_factor(0.5, 1) == 126
     assert bounds.rsvd_perturbation([[2, 0], [0, 1]], [[1], [0]], [[0], [3]], [[0, 4]], 1) == 12
+    # Omega leans towards the tail, so the exact term is hypot(3, 3 * 4 / 3).
+    assert bounds.rsvd_perturbation(
+        [[9, 0], [0, 3]], [[3], [4]], [[0], [0]], [[0, 0]], 1
+    ) == pytest.approx(5)
     assert bounds.nystrom_products(4096, 8, s_right=80, s_left=800) == (1440, 15200)
     assert bounds.rsvd_products(16, 2, s_right=3, t_left=2) == (18, 36)
     assert [bounds.lower_bound(*x) for x in [(1024, 1), (4096, 8), (100, 3), (2, 5)]] == [

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import binom
 
 import hodlr
-from hodlr._core.estimate import RISK, upper_bound
+from hodlr._core.estimate import RISK, lower_bound, upper_bound
 from tests.helpers import Spy, random
 
 
@@ -29,11 +29,13 @@ def test_probes_differ_from_a_sketch_drawn_with_the_same_seed():
 
 
 @pytest.mark.parametrize("spectrum", [[1], [1, 1, 1], 0.8 ** np.arange(40), [3] + [1] * 30])
-def test_the_upper_bound_rarely_falls_short(rng, spectrum):
-    values, trials = np.array(spectrum, float)[:, None], 2000
-    bounds = [upper_bound(values * random(rng, (len(values), 16))) for _ in range(trials)]
-    assert np.sum(bounds < np.linalg.norm(values)) <= binom.ppf(1 - 1e-5, trials, 2 * RISK)
-    assert np.median(bounds) < 2 * np.linalg.norm(values)
+@pytest.mark.parametrize(("probes", "margin"), [(4, 5), (16, 2)])
+def test_the_bounds_are_rarely_wrong(rng, spectrum, probes, margin):
+    values, trials = np.array(spectrum, float)[:, None], 1000
+    images = values * random(rng, (trials, len(values), probes)) / np.linalg.norm(values)
+    upper, lower = np.transpose([(upper_bound(x), lower_bound(x)) for x in images])
+    assert max(np.sum(upper < 1), np.sum(lower > 1)) <= binom.ppf(1 - 1e-5, trials, 2 * RISK)
+    assert 1 / margin < np.median(lower) < np.median(upper) < margin
 
 
 def test_shapes_must_match():
