@@ -70,3 +70,20 @@ def test_unusable_vectors(rng, change, message):
 def test_the_adjoint_is_needed_unless_hermitian(rng):
     with pytest.raises(TypeError, match="W and AhW"):
         hodlr.from_products(*random(rng, (2, N, 40)), rank=2)
+
+
+@pytest.mark.parametrize("columns", [30, 33, 40])
+def test_some_are_held_back_even_if_there_are_n(rng, columns):
+    X, S, seed = random(rng, (30, columns)), smooth(30), rng.integers(99)
+    first, second = (
+        hodlr.from_products(
+            X,
+            S @ X + noise * (np.arange(columns) == min(columns, 34) - 1),
+            rank=2,
+            hermitian=True,
+            rng=seed,
+        )
+        for noise in (0, 1e-7)
+    )
+    assert np.array_equal(first.toarray(), second.toarray())
+    assert first.report.estimated_error != second.report.estimated_error

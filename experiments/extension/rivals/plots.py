@@ -50,6 +50,7 @@ def products_against_tolerance(rows: pd.DataFrame) -> Figure:
         ax.set(xscale="log", yscale="log", xlabel="tolerance", ylabel="" if i % 3 else "products")
         ax.set_title(f"{title(name)}, n = {group.n.iloc[0]}", size=8.5)
         ax.set_yticks(ticks := [30, 100, 300, 1000], map(str, ticks))
+        ax.tick_params("y", which="minor", labelleft=False)
         ax.invert_xaxis()
     entries = [*(style.key(method, **look) for method, look in looks.items()), *marks]
     if len(axes) % 3 == 2 and len(axes) > 3:

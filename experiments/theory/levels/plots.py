@@ -23,6 +23,7 @@ def level_errors(rows: pd.DataFrame) -> Figure:
     best = largest[largest.optimum > 0].groupby("level").optimum.first()
     left.plot(best.index, best, label="optimum", **style.GUIDE)
     left.set(yscale="log", xlabel="level", ylabel="squared error", title=f"n = {rows.n.max()}")
+    left.set_ylim(bottom=0.1)
     left.xaxis.set_major_locator(MaxNLocator(integer=True))
 
     leaves = rows[rows.leaves & (rows.method == "RSVD2")]

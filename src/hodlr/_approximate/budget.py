@@ -18,6 +18,7 @@ PROGRESS = 0.98  # a sweep must lower the error by this factor
 EXACT = 100  # units of round-off, below which the fit has nothing to add
 WORTH_A_FIT = 0.3  # a smaller error, beside the truncation's, adds under 5% to it
 NOISY = 0.7  # a candidate's error above this share of its truncation's calls for shrinkage
+USELESS = 0.99  # of the norm: an error that is no better than that of the zero matrix
 FIRST_COLUMNS = 8  # enough to test the adjoint before the rest is spent
 
 
@@ -27,21 +28,15 @@ def least_products(rank: int, hermitian: bool) -> int:
 
 def within_budget(samples: Samples, rank: int, rng: np.random.Generator) -> Result:
     """Read the matrix if the budget allows. Otherwise sketch it, and take the better estimate."""
-    reading = unread(samples) <= samples.affordable
-    total = samples.sides * samples.most_columns(0)
-    probes = (
-        int(np.clip(total // PRODUCTS_PER_PROBE, LEAST_PROBES, MOST_PROBES)) if not reading else 0
-    )
-    if not reading:
-        samples.require_memory(int(samples.most_columns(probes)))
-        samples.grow(int(min(FIRST_COLUMNS, samples.most_columns(probes))), 0)
-    else:
+    if unread(samples) <= samples.affordable:
         require_dense_memory(samples.tree, samples.dtype)
-        samples.grow(min(FIRST_COLUMNS, samples.tree.n) * samples.hermitian, 0)
-    flaw = _diagnosis(samples, rank, probes, reading)
-    if reading:
+        flaw = _diagnosis(samples, rank, samples.tree.n * samples.hermitian, samples.tree.n)
         result = read(samples, rank)
     else:
+        share = samples.sides * samples.most_columns(0) // PRODUCTS_PER_PROBE
+        probes = int(np.clip(share, LEAST_PROBES, MOST_PROBES))
+        samples.require_memory(columns := int(samples.most_columns(probes)))
+        flaw = _diagnosis(samples, rank, columns, least_products(rank, samples.hermitian))
         samples.grow(int(samples.most_columns(probes)), probes)
         result = _estimated(samples, rank, rng)
     flaws.refuse_asymmetry(flaw, flaws.WELL_BELOW * result.error, samples)
@@ -50,18 +45,18 @@ def within_budget(samples: Samples, rank: int, rng: np.random.Generator) -> Resu
     return result
 
 
-def _diagnosis(samples: Samples, rank: int, probes: int, reading: bool) -> flaws.Flaw:
-    """An asymmetry is weighed against the error as the sketch grows, so that a refusal is early."""
-    if not samples.columns:
+def _diagnosis(samples: Samples, rank: int, columns: int, needed: int) -> flaws.Flaw:
+    """From the start of a sketch of so many columns, leaving room for `needed` products in all.
+
+    An asymmetry is weighed against the error as the sketch grows, so that a refusal is early.
+    """
+    if not columns:
         return flaws.Flaw(0, "", "")
-    needed = (
-        unread(samples) if reading else samples.sides * (least_products(rank, True) - FIRST_COLUMNS)
-    )
-    flaw = flaws.diagnose(samples, flaws.HARMLESS * samples.size, needed)
+    samples.grow(min(FIRST_COLUMNS, columns), 0)
+    reserved = max(needed - samples.sides * samples.columns, LEAST_PROBES)
+    flaw = flaws.diagnose(samples, flaws.HARMLESS * samples.size, reserved)
     flaws.refuse_asymmetry(flaw, flaws.BLATANT * samples.size / 2, samples)
-    while flaw.kind == flaws.ASYMMETRY and 4 * samples.columns < min(
-        samples.most_columns(probes), samples.tree.n
-    ):
+    while flaw.kind == flaws.ASYMMETRY and 4 * samples.columns < columns:
         samples.grow(2 * samples.columns, LEAST_PROBES)
         candidate = nested(samples, flaw.floor)
         expansion = candidate.expansion(samples.tree)
@@ -104,7 +99,7 @@ def _estimated(samples: Samples, rank: int, rng: np.random.Generator) -> Result:
     elif improvable and result.candidate is best:
         result = truncation(nested(samples, aim))  # with the steering columns, whose work is done
     result.judge(samples)
-    if useless and result.error > 0.99 * result.size:
+    if useless and result.error > USELESS * result.size:
         result.shortfall = (
             "the estimate was further from A than the zero matrix, and has been shrunk: "
             "raise the budget"

@@ -36,8 +36,9 @@ class Dense:
 
 
 def unread(samples: Samples) -> int:
-    """The products that reading the matrix still needs."""
-    return max(0, samples.tree.n - samples.drawn[False][0].shape[1])
+    """The products that reading the matrix still needs. Given ones must cover the probes too."""
+    needed = samples.tree.n + LEAST_PROBES * (samples.ledger is None)
+    return max(0, needed - samples.drawn[False][0].shape[1])
 
 
 def _entries(samples: Samples) -> Array:
@@ -63,7 +64,7 @@ def read(
     expansion = dense.expansion(samples.tree)
     ranks = expansion.ranks(rank, LOSS * allowed(expansion.norm()) if allowed else None)
     result = Result.of(dense, expansion, ranks, samples)
-    samples.retire_probes()
+    samples.retire_probes(most=samples.tree.n)  # reading uses no more than n
     if any(samples.hold_out(probes) for probes in range(LEAST_PROBES, 1, -1)):
         result.judge(samples)
         surprise = estimate(misses(dense.product, samples.probes))

@@ -114,9 +114,9 @@ class Samples:
             for request, pair in zip(requests, self.ledger.multiply(*requests), strict=True):
                 self.add(pair, request.adjoint)
 
-    def retire_probes(self) -> None:
-        """Every product so far has shaped the next result, which will need probes of its own."""
-        self.columns, self.held_out = self._widths()[0], 0
+    def retire_probes(self, most: int) -> None:
+        """The products so far, up to `most`, have shaped the next result and cannot judge it."""
+        self.columns, self.held_out = min(self._widths()[0], most), 0
 
     def hold_out(self, probes: int) -> bool:
         """Have so many probes for the present sketch, if the budget allows."""

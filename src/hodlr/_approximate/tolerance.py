@@ -28,7 +28,9 @@ NEAR_FLOOR = 30  # a course that sticks below this many has met the floor
 SAVING = 0.9  # a second truncation is worth its probes if it shrinks the ranks by this factor
 PROGRESS = 0.9  # a sweep of the fit must lower the error by this factor
 AMPLE = 12  # equations for each unknown, beyond which a fixed rank gains little
-FORESIGHT = 2.5  # reading is chosen on a forecast only once it costs this few times what is spent
+# A rank is too low if the estimator's error is this small beside what truncation drops, and that
+# alone misses the tolerance; or if it is this small, since nothing more can then be gained.
+CLEAR, NEGLIGIBLE = 0.25, 0.02
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,8 @@ def least_products(hermitian: bool) -> int:
 
 
 class Search:
+    """`run` is the policy, and the other methods are its words."""
+
     def __init__(self, samples: Samples, goal: Goal, rng: np.random.Generator) -> None:
         self.samples, self.goal, self.course = samples, goal, Course()
         self.fit, self.fitting = JointFit(samples, None, rng), False
@@ -73,7 +77,7 @@ class Search:
                 result = self.truncated(candidate)
                 if self.confirms(result):
                     return self.tightened(result)
-                if self.allowed(samples.size) < self.target() >= result.error:
+                if max(self.allowed(samples.size), result.error) < self.target():
                     obstacle = self.floor()
                 if obstacle:
                     return self.fell_short(result, obstacle)
@@ -123,7 +127,7 @@ class Search:
             or samples.affordable < LEAST_PROBES
         ):
             return result
-        samples.retire_probes()
+        samples.retire_probes(samples.columns + samples.held_out)
         smaller = Result.of(result.candidate, expansion, ranks, samples)
         return smaller if self.confirms(smaller) else result
 
@@ -136,7 +140,7 @@ class Search:
             result.judge(samples)
             size = max(
                 result.expansion.norm() - result.distance - result.bound,
-                lower_bound(samples.drawn[0][1][:, :64]),
+                lower_bound(samples.drawn[0][1]),
             )
             if result.bound <= self.allowed(size):
                 return True
@@ -158,10 +162,10 @@ class Search:
         if rank is not None:
             expansion = candidate.expansion(samples.tree)
             tail = expansion.loss(expansion.ranks(rank))
-            hopeless = error < 0.25 * tail and tail - error > self.target()
+            hopeless = error < CLEAR * tail and tail - error > self.target()
             if (
                 hopeless
-                or error < 0.02 * tail
+                or error < NEGLIGIBLE * tail
                 or samples.columns >= AMPLE * unknowns(samples.tree, rank)
             ):
                 return f"rank={rank}"
@@ -179,7 +183,8 @@ class Search:
         """Whether finishing the matrix column by column is possible, and looks cheaper."""
         samples, left = self.samples, unread(self.samples)
         spent = samples.sides * samples.columns
-        if self.course.points and left < FORESIGHT * spent:
+        # A forecast can be far too high, so it counts only once reading costs less than is spent.
+        if self.course.points and left < spent:
             columns = int(min(self.course.columns_for(AIM * self.target()), samples.tree.n))
         if left > min(samples.affordable, samples.sides * columns + LEAST_PROBES - spent):
             return False
