@@ -11,8 +11,10 @@ from pathlib import Path
 
 from .base import Array, Problem, dense_problem
 
+HELPERS = ("catalog", "files")  # the second would bring in pandas
+
 _found = (module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)]))
-_modules = {name: import_module(f"{__package__}.{name}") for name in _found if name != "catalog"}
+_modules = {name: import_module(f"{__package__}.{name}") for name in _found if name not in HELPERS}
 MODULES = {name: module for name, module in _modules.items() if hasattr(module, "matrix")}
 NAMES = tuple(MODULES)
 SYMMETRIC = tuple(name for name in NAMES if getattr(MODULES[name], "SYMMETRIC", False))

@@ -50,7 +50,7 @@ def test_it_stops_at_the_floor_and_says_why(rng, make, cause, hermitian):
         H = hodlr.approximate(A, rtol=1e-9, hermitian=hermitian, rng=rng)
     assert not H.report.converged
     exact = hodlr.approximate(truth, rtol=floor, hermitian=hermitian, rng=rng)
-    assert H.report.products < min(1.5 * exact.report.products, N / 2)
+    assert H.report.products < min(2 * exact.report.products, N / 2)
     assert relative(H, truth) < 5 * floor
     assert 0.5 < H.report.estimated_error / H.report.estimated_norm / relative(H, truth) < 4
 

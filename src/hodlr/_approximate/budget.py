@@ -7,7 +7,7 @@ from .._core.estimate import estimate
 from .._matrix.compress import require_dense_memory
 from . import flaws
 from .dense import read, unread
-from .nested import nested
+from .nested import ABOVE_NOISE, nested
 from .results import LEAST_PROBES, MOST_PROBES, STEERING, Candidate, Result
 from .samples import Samples, misses
 from .shrinkage import shrink
@@ -58,7 +58,7 @@ def _diagnosis(samples: Samples, rank: int, columns: int, needed: int) -> flaws.
     flaws.refuse_asymmetry(flaw, flaws.BLATANT * samples.size / 2, samples)
     while flaw.kind == flaws.ASYMMETRY and 4 * samples.columns < columns:
         samples.grow(2 * samples.columns, LEAST_PROBES)
-        candidate = nested(samples, flaw.floor)
+        candidate = nested(samples, ABOVE_NOISE * flaw.floor)
         expansion = candidate.expansion(samples.tree)
         error = np.hypot(
             estimate(misses(candidate.product, samples.probes)),

@@ -21,6 +21,7 @@ TOP_SHARE = 0.45  # the root has no basis to find, so its children may take more
 OVERSAMPLING = 2
 CROWDING = 1.5  # what a node drops is amplified above it, about as this power of the room left
 RESOLUTION = 0.11  # a level need not drop less than this share of the error aimed at
+ABOVE_NOISE = 7  # an aim of so many times the products' error keeps that error out of the bases
 GRAM_ROUND_OFF = 1000 * np.finfo(float).eps  # of a Gram matrix's trace, with a wide margin
 ROUND_OFF = 20 * np.finfo(float).eps  # of a node's largest singular value
 

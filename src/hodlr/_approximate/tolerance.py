@@ -9,7 +9,7 @@ from .._matrix.compress import require_dense_memory
 from . import flaws
 from .course import Course
 from .dense import read, unread
-from .nested import nested
+from .nested import ABOVE_NOISE, nested
 from .results import LEAST_PROBES, MOST_PROBES, Candidate, Result
 from .samples import Samples, misses
 from .sweeps import JointFit, unknowns
@@ -98,7 +98,7 @@ class Search:
     def estimate(self) -> tuple[Candidate, float]:
         """Nested bases, and the joint fit too once they stall and for as long as it does better."""
         samples, target = self.samples, self.target()
-        candidates: list[Candidate] = [nested(samples, target)]
+        candidates: list[Candidate] = [nested(samples, max(target, ABOVE_NOISE * self.flaw.floor))]
         errors = [estimate(misses(candidates[0].product, samples.probes))]
         stalled = self.fitting or self.course.stalled or not samples.ledger
         if (
