@@ -209,7 +209,7 @@ experiments:
           targets: [{budget: 240, at_most: 0.05}]
         - {name: exact, n: 256, rank: 2, budgets: [56], targets: [{budget: 100, at_most: 1.0e-10}]}
   rivals:
-    mem_mb: 1200
+    mem_mb: 1400
     minutes: 6
     parameters:
       n: 4096

@@ -85,7 +85,7 @@ A bound that loose may also pass an answer that does nothing. The best multiple 
 
 == Error by level
 
-The proofs bound each level's error by what the levels above it left behind, so it is worth seeing where error arises. On the hard instance the optimal error halves from level to level. Generalized Nyström follows it down, while the randomized SVD's error grows towards the leaves. For RSVD2 the proof allows the leaves $1 \/ t$ of the squared error that the levels above really left. At $n$ = #number("rsvd-in-phase", "n") and $t$ = #number("rsvd-in-phase", "t") they have #number("rsvd-in-phase", "factor") times that much. Erratum 10 has the cause.
+The proofs bound each level's error by what the levels above it left behind, so it is worth seeing where error arises. On the hard instance the optimal error halves from level to level. Generalized Nyström's error levels off at the noise from the first levels, while the randomized SVD's grows towards the leaves. For RSVD2 the proof allows the leaves $1 \/ t$ of the squared error that the levels above really left. At $n$ = #number("rsvd-in-phase", "n") and $t$ = #number("rsvd-in-phase", "t") they have #number("rsvd-in-phase", "factor") times that much. Erratum 10 has the cause.
 
 #outputs("levels")
 
@@ -128,7 +128,7 @@ The paper's four methods truncate on every level, which practical codes do not, 
 
 #outputs("comparison")
 
-*Where it loses.* The last table lists every budget at which another method is clearly better. Peeling recovers an exactly HODLR matrix from fewer products, and does better on one with little noise at small budgets. On flat spectra nothing does much better than a multiple of the identity. Peeling also computes far less, so it is the faster choice when products are cheap.
+*Where it loses.* The last table lists every budget at which another method is clearly better. Peeling recovers an exactly HODLR matrix from fewer products. At small budgets the HSS method can be ahead: it is given its best rank, and spends nothing on an estimate of its error. On flat spectra nothing does much better than a multiple of the identity. Peeling also computes far less, so it is the faster choice when products are cheap.
 
 #outputs("ablation")
 #outputs("large_fit")

@@ -24,8 +24,7 @@ LOOKS: dict[str, dict[str, Any]] = {
     late_truncation.LABEL: {"color": COLOURS[2], "marker": "D", "markersize": 3},
     identity.LABEL: {"color": COLOURS[3], "linestyle": (0, (5, 2)), "linewidth": 1.2},
     **{
-        method: {"color": "0.15", "linestyle": LINES[method], "linewidth": 0.8}
-        for method in PEELING
+        method: {"color": "0.1", "linestyle": LINES[method], "linewidth": 0.9} for method in PEELING
     },
 }
 GUIDE: dict[str, Any] = {"color": "0.45", "linewidth": 0.8}

@@ -10,6 +10,7 @@ from experiments import oracle
 from experiments.methods import hss
 from experiments.problems import catalog, kernel
 from hodlr._approximate import sweeps
+from hodlr._approximate.samples import Samples
 from tests.helpers import Spy, exactly_hodlr, random, relative
 
 
@@ -87,6 +88,17 @@ def test_an_oscillatory_kernel_takes_no_more_products_than_the_rival(rng, dtype)
     rival = Spy(A)
     hss.within(rival, 1e-4, rng)
     assert H.report.products <= 1.1 * sum(rival.counts)
+
+
+@pytest.mark.parametrize("factor", [0.5, 2])
+def test_a_misleading_estimate_of_the_norm_costs_little(rng, monkeypatch, factor):
+    """Such estimates are common if one singular value dominates, as it does here."""
+    A, size = catalog.matrix("poisson", 1024, 1), Samples.size.fget
+    plain = hodlr.approximate(A, rtol=1e-2, hermitian=True, rng=rng)
+    monkeypatch.setattr(Samples, "size", property(lambda samples: factor * size(samples)))
+    H = hodlr.approximate(A, rtol=1e-2, hermitian=True, rng=rng)
+    assert H.report.products < 2.5 * plain.report.products
+    assert (H.nbytes < 1.4 * plain.nbytes, relative(H, A) < 1.1e-2) == (True, True)
 
 
 def test_without_nested_bases_a_tolerance_is_met_by_the_joint_fit(rng):

@@ -13,6 +13,10 @@ from experiments.problems.catalog import title
 
 FLOOR, CEILING = 1e-4, 1e3  # relative errors beyond these are drawn at them
 ROUND_OFF = 1e-13  # an optimum below this share of the norm is zero
+GUIDES: dict[str, dict] = {
+    name: {"color": "0.8", "linewidth": 2.5, "linestyle": line, "zorder": 0}
+    for name, line in [("lower bound", ":"), ("n", "-")]
+}
 
 
 def scored(rows: pd.DataFrame) -> pd.DataFrame:
@@ -29,18 +33,13 @@ def against_products(ax: Axes, rows: pd.DataFrame, y: str, looks: dict[str, dict
         else:
             costs = group.groupby("effort").products.transform("median")
             style.curve(ax, group.assign(products=costs), "products", y, "median", **looks[method])
-    ax.axvline(max(1, rows.lower_bound.iloc[0]), linestyle=":", **style.GUIDE)
-    ax.axvline(rows.n.iloc[0], **style.GUIDE)
+    ax.axvline(max(1, rows.lower_bound.iloc[0]), **GUIDES["lower bound"])
+    ax.axvline(rows.n.iloc[0], **GUIDES["n"])
     ax.set(xscale="log", yscale="log")
 
 
 def product_key(looks: dict[str, dict]) -> list[Line2D]:
-    lines = [style.key(method, **look) for method, look in looks.items()]
-    return [
-        *lines,
-        style.key("lower bound", linestyle=":", **style.GUIDE),
-        style.key("n", **style.GUIDE),
-    ]
+    return [style.key(name, **look) for name, look in (looks | GUIDES).items()]
 
 
 @figure

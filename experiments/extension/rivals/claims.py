@@ -35,6 +35,15 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
             numbers["mean"] <= 0.9 and numbers["worst"] <= 1.1 and met >= 0.95 if decided else None,
             numbers={**numbers, "peeling": gmean(table[FIT] / table[late_truncation.LABEL])},
         )
+    worst = (ours.products / ours.groupby(["problem", "rtol"]).products.transform("median")).max()
+    yield Claim(
+        "rivals-steady",
+        "extension",
+        "No single run of approximate takes far more products than the median",
+        "at most twice as many",
+        f"at most {worst:.2f} times",
+        worst <= 2,
+    )
     # One step of the rival's growth is a factor of 1.3.
     ratios = quoted[hss.LABEL] / quoted.adaptive_hss
     yield Claim(

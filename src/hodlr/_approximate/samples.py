@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._core import balance
+from .._core.blocks import norm
 from .._core.checks import Array, require_memory
 from .._core.estimate import estimate
 from .._core.tree import Tree
@@ -40,6 +41,7 @@ class Samples:
         self.scales: tuple[Array, Array] | None = None  # of rows and columns, in the caller's order
         nothing = np.zeros((tree.n, 0), self.dtype)
         self.drawn = [(nothing, nothing)] * 2  # with A, and with its adjoint
+        self.lengths = np.zeros(0)  # of the forward images
         self.columns = self.held_out = 0
 
     @property
@@ -93,6 +95,8 @@ class Samples:
         if pair[0].size:
             (X, Y), (more, images) = self.drawn[adjoint], self._seen(pair, adjoint)
             self.drawn[adjoint] = np.hstack([X, more]), np.hstack([Y, images])
+            if not adjoint:
+                self.lengths = np.append(self.lengths, norm(images, axis=0))
 
     def grow(self, columns: int, probes: int, adjoint: bool = True) -> None:
         """Have a sketch of so many columns and so many probes, in one round of products."""
@@ -152,8 +156,8 @@ class Samples:
 
     @property
     def size(self) -> float:
-        """An estimate of the matrix's norm."""
-        return estimate(self.drawn[False][1][:, :16])
+        """An estimate of the matrix's norm. It is rough if a few singular values dominate."""
+        return estimate(self.lengths[None, : self.columns or None])
 
 
 def misses(product: Callable[[Array], Array], pair: Pair) -> Array:

@@ -19,6 +19,7 @@ FIRST_COLUMNS = 8
 AIM = 0.6  # for the estimator's own error
 PROMISING = 1.05  # a candidate with a larger error is not worth truncating
 LOSS = 0.75  # for truncation, which also removes some of that error; the rest is the probes' margin
+RETREAT = 0.9  # the factor on that, each time that it proves too much
 TIGHT = 0.85  # for a second truncation, if the first turns out to leave much unused
 RELEVANT = 0.1  # a smaller mismatch between the two sketches is not looked into
 SKEW = 0.5  # the most that a Hermitian result may leave out
@@ -27,6 +28,7 @@ ABOVE_FLOOR = 2.3  # the least error to aim at, in units of the error in one pro
 NEAR_FLOOR = 30  # a course that sticks below this many has met the floor
 SAVING = 0.9  # a second truncation is worth its probes if it shrinks the ranks by this factor
 PROGRESS = 0.9  # a sweep of the fit must lower the error by this factor
+NORM_COLUMNS = 32  # a norm that needs more of them is better bounded by the result's own
 AMPLE = 12  # equations for each unknown, beyond which a fixed rank gains little
 # A rank is too low if the estimator's error is this small beside what truncation drops, and that
 # alone misses the tolerance; or if it is this small, since nothing more can then be gained.
@@ -57,7 +59,8 @@ class Search:
     def __init__(self, samples: Samples, goal: Goal, rng: np.random.Generator) -> None:
         self.samples, self.goal, self.course = samples, goal, Course()
         self.fit, self.fitting = JointFit(samples, None, rng), False
-        self.flaw = flaws.Flaw(0, "", "")
+        self.flaw, self.loss = flaws.Flaw(0, "", ""), LOSS
+        self.known_size: float | None = None  # from the last candidate that was truncated
 
     def run(self) -> Result:
         """Grow, estimate and test until a result is confirmed, or reading is cheaper."""
@@ -77,18 +80,29 @@ class Search:
                 result = self.truncated(candidate)
                 if self.confirms(result):
                     return self.tightened(result)
-                if max(self.allowed(samples.size), result.error) < self.target():
+                if error < AIM * self.target():  # so the truncation is to blame
+                    self.loss *= RETREAT
+                if max(self.allowed(self.size), result.error) < self.target():
                     obstacle = self.floor()
                 if obstacle:
                     return self.fell_short(result, obstacle)
         return self.read()
+
+    @property
+    def size(self) -> float:
+        return self.known_size or self.samples.size
+
+    def size_at_least(self, nearby: float, distance: float) -> float:
+        """A lower bound on the norm of A, given that of a matrix within this distance of it."""
+        images = self.samples.drawn[False][1][:, : min(self.samples.columns, NORM_COLUMNS)]
+        return max(nearby - distance, lower_bound(images))
 
     def allowed(self, size: float) -> float:
         return max(self.goal.rtol * size, self.goal.atol / self.samples.scale)
 
     def target(self) -> float:
         """The allowed error, unless the products are too inexact for it."""
-        return max(self.allowed(self.samples.size), ABOVE_FLOOR * self.flaw.floor)
+        return max(self.allowed(self.size), ABOVE_FLOOR * self.flaw.floor)
 
     def diagnose(self) -> None:
         allowed = self.allowed(self.samples.size)
@@ -114,7 +128,8 @@ class Search:
 
     def truncated(self, candidate: Candidate) -> Result:
         expansion = candidate.expansion(self.samples.tree)
-        ranks = expansion.ranks(self.goal.rank, LOSS * self.target())
+        self.known_size = self.size_at_least(expansion.norm(), AIM * self.target())
+        ranks = expansion.ranks(self.goal.rank, self.loss * self.target())
         return Result.of(candidate, expansion, ranks, self.samples)
 
     def tightened(self, result: Result) -> Result:
@@ -138,10 +153,8 @@ class Search:
             if not samples.hold_out(probes):
                 break
             result.judge(samples)
-            size = max(
-                result.expansion.norm() - result.distance - result.bound,
-                lower_bound(samples.drawn[0][1]),
-            )
+            kept = np.sqrt(max(result.expansion.norm() ** 2 - result.distance**2, 0))
+            size = self.size_at_least(kept, result.bound)
             if result.bound <= self.allowed(size):
                 return True
             # The margin shrinks as the root of the number of probes.
