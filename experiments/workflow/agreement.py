@@ -54,9 +54,9 @@ def _same_number(first: str, second: str, tolerance: float, beside_round_off: bo
         for text in (first, second)
         if not text.lstrip("-").isdigit()
     ]
-    if not units:  # counts, or large numbers printed without a fraction
-        return abs(a - b) <= tolerance * abs(a) * (abs(a) >= 1000)
-    unit = 1.001 * 10.0 ** min(map(int, units))
+    if not units and abs(a) < 1000:  # a count; a larger number may just have lost its fraction
+        return a == b
+    unit = 1.001 * 10.0 ** min(map(int, units), default=0)
     return abs(a - b) <= unit + max(tolerance, DERIVED * beside_round_off) * max(abs(a), abs(b))
 
 

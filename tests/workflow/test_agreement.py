@@ -12,6 +12,7 @@ from experiments.workflow.agreement import difference
     [
         ("a,0.01157,720", "a,0.01158,720", True),
         ("a,1.2e-15,0.0071", "a,1.8e-15,0.0105", True),
+        ("a,1.7e-15,58500", "a,1.8e-15,56800", True),
         ("a,z = 0.02", "a,z = 0.01", True),
         ("hard-readings,0.93 to 1.30", "hard-readings,0.89 to 1.30", True),
         ("poisson-readings,0.93 to 1.30", "poisson-readings,0.89 to 1.30", False),

@@ -12,6 +12,7 @@ from experiments.plots import style
 from experiments.problems.catalog import title
 
 FLOOR, CEILING = 1e-4, 1e3  # relative errors beyond these are drawn at them
+TIE = 1e-10  # smaller errors are round-off, which must not decide between methods
 ROUND_OFF = 1e-13  # an optimum below this share of the norm is zero
 GUIDES: dict[str, dict] = {
     name: {"color": "0.8", "linewidth": 2.5, "linestyle": line, "zorder": 0}
@@ -66,7 +67,7 @@ def error_against_products(rows: pd.DataFrame) -> Figure:
 def _best(medians: pd.DataFrame, budget: float = np.inf) -> str:
     """Of the methods other than approximate, the one with the lowest error within a budget."""
     others = medians[~medians.method.isin([FIT, HERMITIAN_FIT]) & (medians.products <= budget)]
-    best = others.sort_values("score").head(1)
+    best = others.sort_values("score", key=lambda s: s.clip(lower=TIE), kind="stable").head(1)
     return "".join(f"{row.score:.2g}, {row.method}" for row in best.itertuples())
 
 
@@ -105,7 +106,7 @@ def fit_losses(rows: pd.DataFrame) -> pd.DataFrame:
     """Every budget at which another method has under 0.9 times the median relative error of
     approximate, with no more products. Relative errors below 0.0001, and round-off, are ties."""
     medians, summary = _medians(rows), []
-    floors = scored(rows).groupby("problem").exact.all().map({True: 1e-10, False: FLOOR})
+    floors = scored(rows).groupby("problem").exact.all().map({True: TIE, False: FLOOR})
     for ours in medians[medians.method == FIT].itertuples():
         others = medians[(medians.problem == ours.problem) & (medians.method != HERMITIAN_FIT)]
         best = others.score[others.products <= ours.effort].min()
