@@ -273,10 +273,10 @@ experiments:
       n: 16384
       repeats: 5
       cases:
-        - {rank: 1, s_right: 6, t_right: 1, s_left: 44, target: 1.45}
-        - {rank: 8, s_right: 16, t_right: 1, s_left: 32, target: 1.4}
-        - {rank: 25, s_right: 50, t_right: 1, s_left: 100, target: 4.4}
-        - {rank: 8, s_right: 32, t_right: 4, s_left: 128, target: 3.1}
+        - {rank: 1, s_right: 6, t_right: 1, s_left: 44}
+        - {rank: 8, s_right: 16, t_right: 1, s_left: 32}
+        - {rank: 25, s_right: 50, t_right: 1, s_left: 100}
+        - {rank: 8, s_right: 32, t_right: 4, s_left: 128}
       fit: {n: 4096, rank: 8, budget: 720}
     quick: {n: 512, repeats: 1, fit: {n: 256, rank: 4, budget: 160}}
   scaling:

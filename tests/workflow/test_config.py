@@ -68,6 +68,6 @@ def test_trials_depend_on_what_they_import_and_on_no_plot():
     assert {
         "src/hodlr/_core/blocks.py",
         "experiments/problems/hard.py",
-        "experiments/methods.py",
+        "experiments/methods/__init__.py",
     } <= set(files)
     assert not [file for file in files if "plots" in file or "poisson" in file]

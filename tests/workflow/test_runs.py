@@ -146,7 +146,7 @@ def test_cluster_jobs_have_room_for_snakemake_and_trivial_ones_are_local(project
     )
     append(
         project / "Snakefile",
-        "\nremote = [r.name for r in workflow.rules if not workflow.is_local(r)]\n"
+        "\nremote = {r.name for r in workflow.rules if not r.norun} - workflow._localrules\n"
         "print('SUBMITTED', *remote, file=sys.stderr)\n",
     )
     submitted = re.search("SUBMITTED (.*)", snakemake(project, "--list-rules")[1])[1].split()

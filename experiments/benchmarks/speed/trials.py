@@ -25,8 +25,9 @@ from experiments.problems import kernel
 PARAMETERS = {
     "n": POWER_OF_TWO,
     "repeats": COUNT,
+    # A case's `target` is only copied to its rows.
     "cases": list_of(
-        record(rank=COUNT, s_right=COUNT, t_right=COUNT, s_left=COUNT, target=POSITIVE)
+        record(("target",), rank=COUNT, s_right=COUNT, t_right=COUNT, s_left=COUNT, target=POSITIVE)
     ),
     "fit": record(n=POWER_OF_TWO, rank=COUNT, budget=COUNT),
 }
