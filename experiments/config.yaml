@@ -286,7 +286,7 @@ experiments:
     parameters:
       rank: 8
       peeling: {s_right: 16, s_left: 32, sizes: [16384, 65536, 262144, 1048576]}
-      fit_sizes: [4096, 8192, 16384, 32768]
+      fit_sizes: [16384, 32768, 65536, 131072]
     quick:
       peeling: {s_right: 16, s_left: 32, sizes: [256, 1024]}
       fit_sizes: [512, 1024]

@@ -6,6 +6,7 @@ LEAST_STEP = 4  # columns: as many as the probes that join the sketch
 LEAST_GROWTH, MOST_GROWTH = 0.04, 0.35  # the error may drop at once, so no step is very long
 # An error that stalls beyond this width tends to end in such a drop, and gets shorter steps.
 PLATEAU, PLATEAU_GROWTH = 24, 0.18
+FALSE_ALARM = 3  # a stall was chance if the sketch has since grown by this factor without another
 BASELINE = 0.85  # a slope is measured from a sketch at most this wide, since errors fall in steps
 SLOW = 1  # an error that falls more slowly than this power of the width has stalled
 STUCK = 0.3  # and this one means that it hardly falls at all
@@ -17,12 +18,12 @@ class Course:
 
     def __init__(self) -> None:
         self.points: list[tuple[int, float]] = []  # columns, and the log of the error
-        self.growth = MOST_GROWTH
+        self.last_stall = 0  # in columns
 
     def record(self, columns: int, error: float) -> None:
         self.points.append((columns, math.log(max(error, 1e-300))))
         if self.stalled and columns > PLATEAU:
-            self.growth = PLATEAU_GROWTH
+            self.last_stall = columns
 
     @property
     def slope(self) -> float:
@@ -46,5 +47,6 @@ class Course:
     def next_columns(self, error: float) -> int:
         width, now = self.points[-1]
         near = math.expm1(min((now - math.log(max(error, 1e-300))) / BRISK, 1))
-        step = min(self.columns_for(error) - width, min(near, self.growth) * width)
+        growth = PLATEAU_GROWTH if width < FALSE_ALARM * self.last_stall else MOST_GROWTH
+        step = min(self.columns_for(error) - width, min(near, growth) * width)
         return width + math.ceil(max(step, LEAST_STEP, LEAST_GROWTH * width))

@@ -56,13 +56,25 @@ def orth(Y: Array, mask: Array) -> Array:
     return Q * mask[:, :, None]
 
 
+def _definite_inverse(gram: Array) -> Array:
+    """Large blocks go by halves, since matrix products are far quicker than LAPACK's inverse."""
+    if gram.shape[1] <= 64:
+        return 1 / gram if gram.shape[1] == 1 else np.linalg.inv(gram)
+    h = gram.shape[1] // 2
+    first, coupling = _definite_inverse(gram[:, :h, :h]), gram[:, :h, h:]
+    solved = first @ coupling
+    last = _definite_inverse(gram[:, h:, h:] - adj(coupling) @ solved)
+    corner = -solved @ last
+    return np.block([[first - corner @ adj(solved), corner], [adj(corner), last]])
+
+
 def regress(G: Array, Z: Array) -> Array:
     """``Z @ pinv(G)``, for wide blocks G with entries of order 1, such as Gaussian ones."""
     gram = G @ adj(G)
     diagonal = diagonals(gram)
     diagonal[diagonal == 0] = 1  # rows of padding
     try:
-        inverse = 1 / gram if gram.shape[1] == 1 else np.linalg.inv(gram)
+        inverse = _definite_inverse(gram)
     except np.linalg.LinAlgError:
         return Z @ np.linalg.pinv(G)
     X = Z @ (adj(G) @ inverse) if Z.shape[1] > Z.shape[2] else (Z @ adj(G)) @ inverse
