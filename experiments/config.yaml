@@ -143,7 +143,7 @@ experiments:
         - name: kernel
           n: 4096
           rank: 8
-          budgets: [160, 260, 400]
+          budgets: [130, 170, 260, 360]  # those of the targets too, so that the rivals run there
           hermitian_budgets: [80]
           targets:
             - {budget: 720, at_most: 0.0009}
@@ -153,7 +153,7 @@ experiments:
         - name: poisson
           n: 4096
           rank: 8
-          budgets: [160, 260, 400]
+          budgets: [170, 240, 400]
           hermitian_budgets: [80]
           targets:
             - {budget: 720, at_most: 0.012}

@@ -4,7 +4,7 @@ Where the paper's text and its figures disagree, this project follows the figure
 
 + *The Poisson operator.* The wavenumbers need a factor $2 pi$, their upper half is $i - t$, and the zero mode, which the text leaves undefined, has the multiplier $1$. With these, the norm and the optimal errors agree with those of the authors' code to a relative #number("poisson-operator", "difference").
 
-+ *Relative error.* The displayed definition mixes norms with squared norms. The figures show $norm(A - H) \/ norm(A - A^star) - 1$: with that, our values are from #number("poisson-readings", "least") to #number("poisson-readings", "most") times theirs.
++ *Relative error.* The displayed definition mixes norms with squared norms. The figures show $norm(A - H) \/ norm(A - A^star) - 1$: with that, our values are from #number("poisson-readings", "least") to #number("poisson-readings", "most") times theirs, at the points that our trials decide.
 
 + *Which methods converge.* One sentence names RSVD1 among them where RSVD2 is meant. At the largest sketch, RSVD1's relative error is still #number("poisson-stagnate", "least") or more.
 
@@ -24,7 +24,7 @@ Where the paper's text and its figures disagree, this project follows the figure
 
   _The faulty step._ The proof takes $norm(E) <= norm(N)$, where $N$ stacks the residual blocks $A_(i j)$ that share a bucket. But $E$ is their _sum_, $sum_i Q_i^top A_(i j)$, and unlike Gaussian blocks the $Q_i$ have no random signs to make the cross terms vanish.
 
-  _Proposition._ Take the hard instance of order $n = 2^L$ at $k = 1$, with $m = n \/ 2 - 1$ and $t = t_L$. For any $s_R$ and $t_R$, the result $H$ of RSVD peeling has
+  _Proposition._ Take the hard instance of erratum 5, of order $n = 2^L$ and with $eta$ in place of $10^8$. Let $k = 1$, $m = n \/ 2 - 1$ and $t = t_L$. For any $s_R$ and $t_R$, the result $H$ of RSVD peeling has
   $ liminf_(eta -> oo) (EE norm(A - H)^2) / norm(A - A^star)^2 >= 1 + m / (t^2 + L). $
 
   _Proof._ Count from 0. Dropping the $m$ ones below the diagonal in column 0 leaves a HODLR(1) matrix, so $norm(A - A^star)^2 <= m$. Fix the sketches and let $eta$ grow. On each level $l < L$, the one block that meets column 0 has one entry $eta$, in column 1 and an odd row. All else that enters its sketches stays bounded, by induction over the levels, so almost surely its rank-1 approximation tends to one that is zero outside that row. On level $L$ the block is the entry in row 1. So in the limit the levels leave the $m$ ones alone, and put some values $c_1, dots, c_L$ into $L$ odd rows of column 0. That costs $m + sum c_l^2$.

@@ -17,12 +17,12 @@
 
 #align(center)[
   #set par(justify: false)
-  #text(size: 16pt, weight: "bold")[A replication of \ "#title"]
+  #text(size: 16pt, weight: "bold")[A replication of \ "#title.replace(" from ", "\nfrom ")"]
 
   The `hodlr` project
 ]
 
-*Summary.* This report goes with an independent implementation of the paper by Chen, Duman Keles, Halikias, Musco, Musco and Persson @chen, who had no part in it. It redraws the paper's figures, holds each theorem to an experiment, and lists where the text needs correcting. We take #of("paper").len() claims from the paper (@claims): #count("paper", "holds") hold, some of them after a correction, #count("paper", "FAILS") fail in an experiment, #count("paper", "refuted") is refuted by a proof, and #open("paper") are not decided here. The refuted one is the appendix's theorem on RSVD peeling, which is false for large $n$ (erratum 10); the main theorem is not affected. @extension adds a method that is not in the paper. It needs #number("rivals-hss", "mean") times the products of the strongest published rival, and is measured, not proved. Of this project's own #of("project").len() findings and targets, #count("project", "holds") hold, #count("project", "FAILS") fail and #open("project") are undecided. Every result below is read from the run that built this document.
+*Summary.* This report goes with an independent implementation of the paper by Chen, Duman Keles, Halikias, Musco, Musco and Persson @chen, who had no part in it. It redraws the paper's figures, holds each theorem to an experiment, and lists where the text needs correcting. We take #of("paper").len() claims from the paper (@claims): #count("paper", "holds") hold, some of them after a correction, #count("paper", "FAILS") fail in an experiment, #count("paper", "refuted") is refuted by a proof, and #open("paper") are not decided here. The refuted one is the appendix's theorem on RSVD peeling, which is false for large $n$ (erratum 10); the main theorem is not affected. @extension adds a method that is not in the paper. It needs #number("rivals-hss", "mean") times the products of the strongest published rival to meet a tolerance, and is measured, not proved. Of this project's own #of("project").len() findings and targets, #count("project", "holds") hold, #count("project", "FAILS") fail and #open("project") are undecided. Every result below is read from the run that built this document.
 
 #outline(depth: 1)
 
@@ -91,7 +91,7 @@ The proofs bound each level's error by what the levels above it left behind, so 
 
 == Products against accuracy
 
-The lower bound of order $k \/ epsilon$ rests on Wishart matrices. No experiment can confirm it, but we can see where real methods stand. In our trials the products are from #number("lowerbd", "least") to #number("lowerbd", "most") times $k \/ epsilon$.
+The lower bound of order $k \/ epsilon$ rests on Wishart matrices. No experiment can confirm it, but we can see where real methods stand. In our trials the products are from #number("lowerbd", "least") to #number("lowerbd", "most") times $k \/ epsilon$. A multiple of the identity is already close to the optimum on these matrices, so `approximate` (@extension) starts from a small $epsilon$, and further products buy it little.
 
 #outputs("wishart")
 
@@ -117,7 +117,9 @@ That pass is theirs. We add three things. Each node takes its own rank, weighing
 
 == Products for a tolerance
 
-Our strongest rival is Levitt and Martinsson's method with one rank for all levels, grown by 30% until 16 probes confirm the tolerance. Over #number("rivals-hss", "points") problems and tolerances, `approximate` takes #number("rivals-hss", "mean") times its products in the geometric mean, and #number("rivals-hss", "worst") times at worst. Against peeling without truncation, told its best sketch in hindsight, the mean is #number("rivals-hss", "peeling"). Three of the problems come from applications: Laplace's double layer operator on a star-shaped curve, the Schur complement on the middle line of a five-point Laplacian, and a squared exponential covariance.
+Our strongest rival is Levitt and Martinsson's method with one rank for all levels, grown by 30% until 16 probes confirm the tolerance. Over #number("rivals-hss", "points") problems and tolerances, `approximate` takes #number("rivals-hss", "mean") times its products in the geometric mean, and #number("rivals-hss", "worst") times at worst. Against peeling without truncation, told its best sketch in hindsight, the mean is #number("rivals-hss", "peeling"). Their method too can be told its sketch in hindsight, and spared the probes. It is then ahead, and the mean is #number("rivals-hss", "tuned").
+
+Three of the problems come from applications: Laplace's double layer operator on a star-shaped curve, the Schur complement on the middle line of a five-point Laplacian, and a squared exponential covariance.
 
 #outputs("rivals")
 #outputs("tolerance")
@@ -126,9 +128,13 @@ Our strongest rival is Levitt and Martinsson's method with one rank for all leve
 
 The paper's four methods truncate on every level, which practical codes do not, so they are no fair baseline. We add peeling that truncates once at the end, the rival above truncated likewise, and the best multiple of the identity. The first two get the best of three settings at each budget, chosen on separate trials.
 
+*Where it loses.* The second table below lists every budget at which another method is clearly better. Peeling recovers an exactly HODLR matrix from fewer products. At small budgets the HSS method can be ahead: it is given its best rank, and spends nothing on an estimate of its error. On flat spectra nothing does much better than a multiple of the identity. Peeling also computes far less, so it is the faster choice when products are cheap.
+
 #outputs("comparison")
 
-*Where it loses.* The last table lists every budget at which another method is clearly better. Peeling recovers an exactly HODLR matrix from fewer products. At small budgets the HSS method can be ahead: it is given its best rank, and spends nothing on an estimate of its error. On flat spectra nothing does much better than a multiple of the identity. Peeling also computes far less, so it is the faster choice when products are cheap.
+== The fit's choices, and a larger matrix
+
+The joint fit does not know the ranks that it needs. The figure fixes them by hand, to show why each direction is shrunk: a rank that is too large then does little harm. The table has one run at the size of the paper's kernel matrix, with products by a fast multipole method.
 
 #outputs("ablation")
 #outputs("large_fit")
@@ -151,7 +157,7 @@ We solve the kernel system of order #setting("application", "n"), shifted by #se
 
 = Claims <claims>
 
-Numbers in brackets are 95% confidence intervals. The paper states its conclusions from figures in words; the thresholds that stand for them are ours. A point read off a figure is undecided if our interval crosses the limit. A failing claim fails the workflow.
+The first column names places in the paper, and numbers in brackets are 95% confidence intervals. The paper states its conclusions from figures in words; the thresholds that stand for them are ours. A point read off a figure is undecided if our interval crosses the limit. A failing claim fails the workflow.
 
 #let claim-table(whose) = {
   let columns = ("where", "claim", "predicted", "measured", "verdict")

@@ -57,7 +57,7 @@
       show figure: set block(breakable: long)
       tabled(name, output.caption)
     } else {
-      figure(scale(88%, reflow: true, image(folder + name + ".pdf")), caption: output.caption)
+      figure(scale(78%, reflow: true, image(folder + name + ".pdf")), caption: output.caption)
     }
   }
 }

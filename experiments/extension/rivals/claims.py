@@ -14,6 +14,9 @@ from .plots import medians
 def claims(rows: pd.DataFrame) -> Iterator[Claim]:
     table = medians(rows)
     quoted, ours = table.dropna(subset="adaptive_hss"), rows[rows.method == FIT]
+    others = {"peeling": gmean(table[FIT] / table[late_truncation.LABEL])}
+    if len(quoted):
+        others["tuned"] = gmean(quoted[FIT] / quoted.tuned_hss)
     met = (ours.error <= ours.rtol).mean()
     for key, whose, ratios in [
         ("rivals-hss", "as written here", table[FIT] / table[hss.LABEL]),
@@ -33,7 +36,7 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
             "ratio at most 0.9 in the geometric mean, and 1.1 at worst",
             "{mean:.2f} and {worst:.2f}, over {points} points".format(**numbers) if numbers else "",
             numbers["mean"] <= 0.9 and numbers["worst"] <= 1.1 and met >= 0.95 if decided else None,
-            numbers={**numbers, "peeling": gmean(table[FIT] / table[late_truncation.LABEL])},
+            numbers=numbers | others,
         )
     worst = (ours.products / ours.groupby(["problem", "rtol"]).products.transform("median")).max()
     yield Claim(

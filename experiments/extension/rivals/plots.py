@@ -64,7 +64,8 @@ def products_against_tolerance(rows: pd.DataFrame) -> Figure:
 def rival_products(rows: pd.DataFrame) -> pd.DataFrame:
     """Median products to reach a tolerance. HSS is Levitt and Martinsson's method in its adaptive
     form, as written here and as quoted from another implementation; the ratio is approximate's
-    products over the former's. Size is the numbers that approximate's result stores in each row."""
+    products over the former's. The quoted tuned form is told its sketch in hindsight, and has no
+    probes. Size is the numbers that approximate's result stores in each row."""
     table, ours = medians(rows), rows[rows.method == FIT]
     sizes = (ours.nbytes / ours.n / 8).groupby([ours.problem, ours.rtol]).median()
     columns = {
@@ -74,6 +75,7 @@ def rival_products(rows: pd.DataFrame) -> pd.DataFrame:
         "Hermitian": table.get(HERMITIAN_FIT),
         "HSS": table[hss.LABEL],
         "HSS, quoted": table.adaptive_hss,
+        "HSS, tuned": table.tuned_hss,
         "peeling": table[late_truncation.LABEL],
         "ratio": (table[FIT] / table[hss.LABEL]).round(2),
         "size": [sizes[point] for point in zip(table.problem, table.rtol, strict=True)],

@@ -28,7 +28,7 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
     yield Claim(
         "left-sketch-control",
         "thm:right_factor",
-        "Without truncation it needs about k/beta^2",
+        "Untruncated generalized Nystrom needs about k/beta^2 left columns",
         "exponent from 1.5 to 2.2",
         f"furthest from 2: {control}",
         1.5 < control.value < 2.2,

@@ -43,8 +43,9 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
             rejected = [m for m in cases if m.trivial > 1]
             telling = sum(m.sketched > 0 for m in rejected)
             numbers |= {"cases": len(cases), "rejected": len(rejected), "telling": telling}
+            least, most = (extreme(m.trivial for m in cases) for extreme in (min, max))
             measured += (
-                f"; the trivial answer has {worst.trivial:.2g} there, and fails {len(rejected)} "
+                f"; the trivial answer has {least:.2g} to {most:.2g}, and fails {len(rejected)} "
                 f"cases, {telling} of them with the range finder"
             )
         undecided = holds and numbers.get("telling") == 0

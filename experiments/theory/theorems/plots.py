@@ -12,6 +12,7 @@ from experiments.plots import style
 from experiments.stats import mean
 from experiments.theory.checks.measurement import (
     ALWAYS_BELOW,
+    ALWAYS_EQUAL,
     MEAN_BELOW,
     MEAN_EQUAL,
     MOSTLY_BELOW,
@@ -40,9 +41,10 @@ def share(m: Measurement) -> float:
 def described(m: Measurement) -> str:
     if m.theorem in ROUND_OFF_TESTS:
         return f"largest error {m.measured.max():.1e}"
-    return (
-        str(mean(m.ratios)) if m.relation in (MEAN_BELOW, MEAN_EQUAL) else f"at most {share(m):.3g}"
-    )
+    if m.relation in (MEAN_BELOW, MEAN_EQUAL):
+        return str(mean(m.ratios))
+    least = f"from {m.ratios.min():.3g} to" if m.relation == ALWAYS_EQUAL else "at most"
+    return f"{least} {share(m):.3g}"
 
 
 @shows("thm:main")
