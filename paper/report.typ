@@ -128,7 +128,7 @@ Three of the problems come from applications: Laplace's double layer operator on
 
 The paper's four methods truncate on every level, which practical codes do not, so they are no fair baseline. We add peeling that truncates once at the end, the rival above truncated likewise, and the best multiple of the identity. The first two get the best of three settings at each budget, chosen on separate trials.
 
-*Where it loses.* The second table below lists every budget at which another method is clearly better. Peeling recovers an exactly HODLR matrix from fewer products. At small budgets the HSS method can be ahead: it is given its best rank, and spends nothing on an estimate of its error. On flat spectra nothing does much better than a multiple of the identity. Peeling also computes far less, so it is the faster choice when products are cheap.
+*Where it loses.* The second table below lists every budget at which another method is clearly better. Peeling recovers an exactly HODLR matrix from fewer products. On matrices with nested bases the HSS method is often ahead: it is given its best rank, and spends nothing on an estimate of its error. On flat spectra nothing does much better than a multiple of the identity. Peeling also computes far less, so it is the faster choice when products are cheap.
 
 #outputs("comparison")
 

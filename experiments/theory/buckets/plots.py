@@ -16,8 +16,6 @@ def bucket_mixture(rows: pd.DataFrame) -> pd.DataFrame:
     library = rows[rows.code == "library"]
     theirs = next((row for row, _ in reference.covered(library, "poisson")), None)
     samples = {"library": library, "oracle": rows[rows.code == "oracle"]}
-    if theirs:
-        samples = {"library, first trials": library.head(theirs.trials), **samples}
     parts = {f"library, pairs = {pairs:g}": group for pairs, group in library.groupby("pairs")}
 
     lines = []
