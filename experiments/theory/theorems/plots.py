@@ -62,7 +62,8 @@ def theorem_slack(rows: pd.DataFrame) -> pd.DataFrame:
             "predicted": (m.measured * 0 + m.predicted).mean(),
             "measured": m.measured.mean(),
             "ratio": described(m),
-            "slack": float(f"{1 / share(m):.3g}"),
+            # One over round-off would differ from machine to machine.
+            "slack": None if m.theorem in ROUND_OFF_TESTS else float(f"{1 / share(m):.3g}"),
             "trivial": float(f"{m.trivial:.2g}"),
             "sketched": m.sketched,
         }
