@@ -107,3 +107,18 @@ def trials(
         for trial in range(count):
             H, row = once(A, label, rank, effort, best, rng_for(*name, label, effort, trial))
             yield {**row, "trial": trial, "error": error(H)}
+
+
+def to_tolerances(
+    A: Any, label: str, rtols: list[float], rng_of: Callable[[float], np.random.Generator]
+) -> Iterator[tuple[float, Any, int]]:
+    """Each tolerance with its result and products; nothing if the method cannot aim at one."""
+    module, falling = MODULES[label], sorted(rtols, reverse=True)
+    if hasattr(module, "within_each"):
+        results = module.within_each(counted := Counted(A), falling, rng_of(falling[-1]))
+        for rtol, H in zip(falling, results, strict=True):
+            yield rtol, H, counted.products
+    elif hasattr(module, "within"):
+        for rtol in falling:
+            H = module.within(counted := Counted(A), rtol, rng_of(rtol))
+            yield rtol, H, counted.products

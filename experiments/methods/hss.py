@@ -1,6 +1,7 @@
 """Levitt and Martinsson's method for HSS matrices (arXiv:2205.02990), written from its description.
 
-It has one rank for all levels. The adaptive form grows the sketch by 30% until 16 probes agree.
+It has one rank for all levels, which must be given. The loop that finds that rank from a tolerance
+is this project's, not theirs.
 """
 
 import math
@@ -16,8 +17,8 @@ from ..api import Row
 from ..problems.base import Array
 
 LABEL = "HSS (Levitt, Martinsson)"
-FIRST_COLUMNS, GROWTH, PROBES = 28, 1.3, 16
-SPARE = (2, 5)  # columns beyond three times the rank; the probes take whichever is better
+FIRST_COLUMNS, GROWTH, PROBES = 8, 1.1, 8
+MARGIN = 0.8  # of the tolerance, which the probes must show; without it some runs miss
 
 Step = tuple[Array, Array, Array]
 
@@ -30,22 +31,24 @@ def _compress(sketches: list[Array], rank: int) -> tuple[hodlr.Tree, list[Step],
     tree, steps = hodlr.Tree(len(sketches[0]), 2 * rank), []
     sketches = [tree.pad(x) for x in sketches]
     for level in range(tree.levels, 0, -1):
-        Omega, Y, Psi, Z = (x.reshape(2**level, -1, x.shape[1]) for x in sketches)
-        X, W = _regress(Y, Omega), _regress(Z, Psi)
-        U, V = (
-            np.linalg.svd(rest, full_matrices=False).U[:, :, :rank]
-            for rest in (Y - X @ Omega, Z - W @ Psi)
-        )
+        Omega, Y, *adjoint = (x.reshape(2**level, -1, x.shape[1]) for x in sketches)
+        X, U = _block_and_basis(Omega, Y, rank)
+        W, V = _block_and_basis(adjoint[0], adjoint[1], rank) if adjoint else (X, U)
         D = X - U @ (_adj(U) @ (X - _adj(W - V @ (_adj(V) @ W))))
         steps.append((U, V, D))
-        above = (
-            _adj(V) @ Omega,
-            _adj(U) @ (Y - D @ Omega),
-            _adj(U) @ Psi,
-            _adj(V) @ (Z - _adj(D) @ Psi),
-        )
+        above = [_adj(V) @ Omega, _adj(U) @ (Y - D @ Omega)]
+        if adjoint:
+            Psi, Z = adjoint
+            above += [_adj(U) @ Psi, _adj(V) @ (Z - _adj(D) @ Psi)]
         sketches = [x.reshape(-1, x.shape[2]) for x in above]
     return tree, steps, _regress(sketches[1], sketches[0])
+
+
+def _block_and_basis(Omega: Array, Y: Array, rank: int) -> tuple[Array, Array]:
+    X = _regress(Y, Omega)
+    # The residual is wide, and the small triangle of its QR has the same left singular vectors.
+    triangle = np.linalg.qr(_adj(Y - X @ Omega), mode="r")
+    return X, np.linalg.svd(_adj(triangle)).U[:, :, :rank]
 
 
 def _regress(Y: Array, Omega: Array) -> Array:
@@ -76,8 +79,11 @@ def _operator(sketches: list[Array], rank: int) -> LinearOperator:
     return LinearOperator((tree.n, tree.n), forward, backward, forward, root.dtype, backward)
 
 
-def _sketches(A: Any, columns: int, rng: np.random.Generator) -> list[Array]:
+def _sketches(A: Any, columns: int, rng: np.random.Generator, hermitian: bool) -> list[Array]:
+    """Omega and A Omega, then the same for the adjoint unless A is Hermitian."""
     Omega, Psi = rng.standard_normal((2, A.shape[0], columns))
+    if hermitian:
+        return [Omega, A @ Omega]
     return [Omega, A @ Omega, Psi, A.H @ Psi]
 
 
@@ -89,9 +95,15 @@ def variants(n: int, rank: int, budget: int) -> Iterator[Row]:
 
 
 def build(
-    A: Any, rank: int, budget: int, rng: np.random.Generator, nested_rank: int
+    A: Any,
+    rank: int,
+    budget: int,
+    rng: np.random.Generator,
+    nested_rank: int,
+    hermitian: bool = False,
 ) -> hodlr.HODLR:
-    hss = _operator(_sketches(A, budget // 2, rng), nested_rank)
+    columns = budget if hermitian else budget // 2
+    hss = _operator(_sketches(A, columns, rng, hermitian), nested_rank)
     # An HSS matrix is HODLR, so peeling recovers it exactly, with no products with A.
     recovered = hodlr.rsvd_peel(
         hss, nested_rank, s_right=nested_rank + 4, leaf_size=2 * nested_rank, rng=rng
@@ -99,16 +111,31 @@ def build(
     return recovered.truncate(rank, leaf_size=rank)
 
 
-def within(A: Any, rtol: float, rng: np.random.Generator) -> LinearOperator:
+def _ranks(columns: int) -> list[int]:
+    """A third of the columns with a few to spare, and less for singular values that fall slowly."""
+    return sorted({(columns - 2) // 3, (columns - 5) // 3, int(0.26 * columns)}, reverse=True)
+
+
+def within_each(
+    A: Any, rtols: list[float], rng: np.random.Generator, hermitian: bool = False
+) -> Iterator[LinearOperator]:
+    """A result for each of the falling tolerances. A run for one alone would take the same path."""
     G = rng.standard_normal((A.shape[0], PROBES))
-    images, sketches = A @ G, _sketches(A, FIRST_COLUMNS, rng)
+    images, sketches = A @ G, _sketches(A, FIRST_COLUMNS, rng, hermitian)
+    waiting = list(rtols)
     while True:
         columns = sketches[0].shape[1]
-        for spare in SPARE:
-            hss = _operator(sketches, (columns - spare) // 3)
-            if np.linalg.norm(images - hss @ G) <= rtol * np.linalg.norm(images):
-                return hss
-        if columns > A.shape[0]:
-            return hss
-        more = _sketches(A, math.ceil(GROWTH * columns) - columns, rng)
+        for rank in _ranks(columns):
+            hss = _operator(sketches, rank)
+            error = np.linalg.norm(images - hss @ G) / np.linalg.norm(images)
+            while error <= MARGIN * waiting[0] or columns > A.shape[0]:
+                yield hss
+                waiting.pop(0)
+                if not waiting:
+                    return
+        more = _sketches(A, math.ceil(GROWTH * columns) - columns, rng, hermitian)
         sketches = [np.hstack(pair) for pair in zip(sketches, more, strict=True)]
+
+
+def within(A: Any, rtol: float, rng: np.random.Generator) -> LinearOperator:
+    return next(within_each(A, [rtol], rng))

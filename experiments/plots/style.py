@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter
 
-from ..methods import FIT, HERMITIAN_FIT, PEELING, hss, identity, late_truncation
+from ..methods import FIT, HERMITIAN_FIT, PEELING, hss, hss_hermitian, identity, late_truncation
 
 # Okabe and Ito's colours, which stay distinct with the common kinds of colour blindness.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
@@ -21,6 +21,7 @@ LOOKS: dict[str, dict[str, Any]] = {
     FIT: {"color": COLOURS[1], "linewidth": 2, "marker": "o", "zorder": 3},
     HERMITIAN_FIT: {"color": COLOURS[4], "linestyle": "--", "marker": "s", "zorder": 3},
     hss.LABEL: {"color": COLOURS[0], "marker": "^"},
+    hss_hermitian.LABEL: {"color": COLOURS[5], "linestyle": "--", "marker": "v"},
     late_truncation.LABEL: {"color": COLOURS[2], "marker": "D", "markersize": 3},
     identity.LABEL: {"color": COLOURS[3], "linestyle": (0, (5, 2)), "linewidth": 1.2},
     **{

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import hodlr
-from experiments.methods import catalog, hss, identity, late_truncation
+from experiments.methods import catalog, hss, hss_hermitian, identity, late_truncation
 from tests.helpers import Spy, random, relative, smooth
 
 A = smooth(300)
@@ -30,7 +30,19 @@ def test_late_truncation_tries_the_published_setting():
 def test_the_rival_meets_its_tolerance_on_its_ladder(rng):
     H = hss.within(spy := Spy(A), 1e-8, rng)
     assert relative(H @ np.eye(300), A) < 1.5e-8
-    assert sum(spy.counts) in (90, 114, 144, 184)
+    assert spy.counts in [(columns + 8, columns) for columns in (46, 51, 57, 63)]
+
+
+@pytest.mark.parametrize("label", [hss.LABEL, hss_hermitian.LABEL])
+def test_one_run_of_the_rival_serves_every_tolerance_as_separate_runs_would(label):
+    def run(rtols):
+        results = catalog.to_tolerances(Spy(A), label, rtols, lambda _: np.random.default_rng(0))
+        return {rtol: (products, relative(H @ np.eye(300), A)) for rtol, H, products in results}
+
+    together = run([1e-8, 1e-3, 0.9e-3])
+    assert together == run([1e-8]) | run([1e-3]) | run([0.9e-3])
+    assert all(error < 1.5 * rtol for rtol, (_, error) in together.items())
+    assert together[1e-3][0] < together[1e-8][0]
 
 
 def test_a_method_that_overspends_is_named(rng, monkeypatch):

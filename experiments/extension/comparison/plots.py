@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from experiments.methods import FIT, HERMITIAN_FIT, identity
+from experiments.methods.catalog import is_hermitian
 from experiments.outputs import figure, table
 from experiments.plots import style
 from experiments.problems.catalog import title
@@ -82,12 +83,13 @@ def _medians(rows: pd.DataFrame) -> pd.DataFrame:
 @table
 def fit_targets(rows: pd.DataFrame) -> pd.DataFrame:
     """The median relative error of approximate (this project's extension) at the budgets that have
-    a target, beside the best other method within that budget. No other method uses symmetry. For
+    a target, beside the best other method within that budget. For
     the exactly HODLR problem errors are divided by the norm of A."""
     medians, summary = _medians(rows), []
     for (name, method, budget), group in (
         scored(rows).dropna(subset="target").groupby(["problem", "method", "effort"], sort=False)
     ):
+        others = medians if is_hermitian(method) else medians[~medians.method.map(is_hermitian)]
         summary.append(
             {
                 "problem": name + ", Hermitian" * (method == HERMITIAN_FIT),
@@ -95,7 +97,7 @@ def fit_targets(rows: pd.DataFrame) -> pd.DataFrame:
                 "target": group.target.iloc[0],
                 "median": f"{group.score.median():.2g}",
                 "range": f"{group.score.min():.2g} to {group.score.max():.2g}",
-                "best other method": _best(medians[medians.problem == name], budget),
+                "best other method": _best(others[others.problem == name], budget),
             }
         )
     return pd.DataFrame(summary, columns=None if summary else ["problem"])
@@ -107,8 +109,9 @@ def fit_losses(rows: pd.DataFrame) -> pd.DataFrame:
     approximate, with no more products. Relative errors below 0.0001, and round-off, are ties."""
     medians, summary = _medians(rows), []
     floors = scored(rows).groupby("problem").exact.all().map({True: TIE, False: FLOOR})
+    hermitian = medians.method.map(is_hermitian)
     for ours in medians[medians.method == FIT].itertuples():
-        others = medians[(medians.problem == ours.problem) & (medians.method != HERMITIAN_FIT)]
+        others = medians[(medians.problem == ours.problem) & ~hermitian]
         best = others.score[others.products <= ours.effort].min()
         if max(best, floors[ours.problem]) < 0.9 * ours.score:
             summary.append(

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.methods import FIT, HERMITIAN_FIT, hss, identity, late_truncation
+from experiments.methods import FIT, HERMITIAN_FIT, hss, hss_hermitian, identity, late_truncation
 from experiments.outputs import figure, table
 from experiments.plots import style
 from experiments.problems.catalog import title
@@ -31,7 +31,7 @@ def medians(rows: pd.DataFrame) -> pd.DataFrame:
 @figure
 def products_against_tolerance(rows: pd.DataFrame) -> Figure:
     """Products with A and its adjoint to reach a relative error, probes included. Lines are medians
-    over trials. approximate is this project's extension, and only its Hermitian form uses symmetry.
+    over trials. approximate is this project's extension, and only the Hermitian forms use symmetry.
     Peeling is told its best sketch in hindsight, and so are the quoted runs, which were measured
     with other codes. A multiple of the identity meets only tolerances left of the dashed line."""
     looks, table = style.looks([*rows.method, identity.LABEL]), medians(rows)
@@ -62,10 +62,10 @@ def products_against_tolerance(rows: pd.DataFrame) -> Figure:
 
 @table
 def rival_products(rows: pd.DataFrame) -> pd.DataFrame:
-    """Median products to reach a tolerance. HSS is Levitt and Martinsson's method in its adaptive
-    form, as written here and as quoted from another implementation; the ratio is approximate's
-    products over the former's. The quoted tuned form is told its sketch in hindsight, and has no
-    probes. Size is the numbers that approximate's result stores in each row."""
+    """Median products to reach a tolerance. HSS is Levitt and Martinsson's method in an adaptive
+    loop of this project's, and the ratio is approximate's products over its products. The tuned
+    form, quoted from another implementation, is told its sketch in hindsight and has no probes.
+    Size is the numbers that approximate's result stores in each row."""
     table, ours = medians(rows), rows[rows.method == FIT]
     sizes = (ours.nbytes / ours.n / 8).groupby([ours.problem, ours.rtol]).median()
     columns = {
@@ -74,7 +74,7 @@ def rival_products(rows: pd.DataFrame) -> pd.DataFrame:
         "approximate": table[FIT],
         "Hermitian": table.get(HERMITIAN_FIT),
         "HSS": table[hss.LABEL],
-        "HSS, quoted": table.adaptive_hss,
+        "HSS, Hermitian": table.get(hss_hermitian.LABEL),
         "HSS, tuned": table.tuned_hss,
         "peeling": table[late_truncation.LABEL],
         "ratio": (table[FIT] / table[hss.LABEL]).round(2),

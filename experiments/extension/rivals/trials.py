@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ PARAMETERS = {
     "problems": list_of(record(name=one_of(*catalog.NAMES), rtols=list_of(FRACTION))),
     "trials": COUNT,
 }
+PROBES = 128  # that no method sees; they give an error to 6% if it has rank one, and else better
 HIDDEN_RANK = 8  # of the problems that are built from a HODLR matrix
 
 
@@ -37,14 +39,18 @@ def jobs(p: Parameters) -> Iterator[Job]:
         yield Job(problem["name"], {**problem, "n": p["n"], "trials": p["trials"]})
 
 
+def _stream(name: tuple, trial: int, rtol: float) -> np.random.Generator:
+    return rng_for("rivals", *name, rtol, trial)
+
+
 def run(name: str, n: int, rtols: list[float], trials: int) -> Iterator[Row]:
     dense, symmetric = catalog.matrix(name, n, HIDDEN_RANK), name in catalog.SYMMETRIC
-    A, norm = dense_operator(dense, symmetric), np.linalg.norm(dense)
+    A = dense_operator(dense, symmetric)
+    G = rng_for("rivals", "probes").standard_normal((n, PROBES))
+    images = A @ G
 
     def error(H: Any) -> float:
-        return float(
-            np.linalg.norm(dense - (H.toarray() if hasattr(H, "toarray") else H @ np.eye(n))) / norm
-        )
+        return float(np.linalg.norm(images - H @ G) / np.linalg.norm(images))
 
     known = {
         "problem": name,
@@ -52,15 +58,11 @@ def run(name: str, n: int, rtols: list[float], trials: int) -> Iterator[Row]:
         "trivial": error(identity.build(A, None, identity.PROBES, rng_for("rivals"))),
     }
     for label in methods.labels(symmetric):
-        if within := getattr(methods.MODULES[label], "within", None):
-            for rtol, trial in ((rtol, trial) for rtol in rtols for trial in range(trials)):
-                H = within(
-                    counted := methods.Counted(A),
-                    rtol,
-                    rng_for("rivals", name, n, label, rtol, trial),
-                )
+        for trial in range(trials):
+            rng_of = partial(_stream, (name, n, label), trial)
+            for rtol, H, products in methods.to_tolerances(A, label, rtols, rng_of):
                 outcome = {
-                    "products": counted.products,
+                    "products": products,
                     "error": error(H),
                     "nbytes": getattr(H, "nbytes", None),
                 }
