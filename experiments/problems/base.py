@@ -17,6 +17,7 @@ Entries = Callable[[slice, slice], Array]
 
 PANEL = 32  # rows of a large block handled at a time, to stay in cache
 COPIED = 512  # scattered rows gathered at a time
+STORED = 8192  # the largest kernel matrix that is kept between products
 DENSE_SVD = 2048  # wider blocks go to ARPACK
 
 
@@ -143,9 +144,32 @@ def toeplitz(column: Array) -> LinearOperator:
     return operator(n, product, product)
 
 
+def symmetric_kernel(rows_of: Callable[[slice], Array], n: int) -> LinearOperator:
+    """Exact products. A large matrix is computed again for each block, a few rows at a time."""
+    if n <= STORED:
+        return dense_operator(rows_of(slice(0, n)), symmetric=True)
+
+    def product(X: Array) -> Array:
+        return np.vstack([rows_of(rows) @ X for rows in panels(slice(0, n))])
+
+    return operator(n, product, product)
+
+
+def dense_products(A: Array, symmetric: bool = False) -> LinearOperator:
+    return aslinearoperator(A) if np.iscomplexobj(A) else dense_operator(A, symmetric)
+
+
+def bisected(points: Array) -> Array:
+    """An order for methods that take no points: each part is halved across its widest spread."""
+    if len(points) == 1:
+        return np.zeros(1, int)
+    order = np.argsort(points[:, points.var(axis=0).argmax()], kind="stable")
+    return np.concatenate([half[bisected(points[half])] for half in np.array_split(order, 2)])
+
+
 def dense_problem(A: Array, products: Any = None, symmetric: bool = False) -> Problem:
     if products is None:
-        products = aslinearoperator(A) if np.iscomplexobj(A) else dense_operator(A, symmetric)
+        products = dense_products(A, symmetric)
     return Problem(
         products,
         lambda: float(np.linalg.norm(A)),

@@ -1,7 +1,6 @@
 """Every problem by name: each module of this package that defines `matrix`.
 
-It may also have a TITLE, SYMMETRIC = True, ``check(n)`` to refuse a size, and ``problem(n)`` for
-products or errors that are quicker than the dense ones. `matrix` takes n, and `rank` if it wants.
+`matrix` takes n, and `rank` if it wants. docs/experiments.md lists what else a module may have.
 """
 
 import inspect
@@ -9,7 +8,10 @@ import pkgutil
 from importlib import import_module
 from pathlib import Path
 
-from .base import Array, Problem, dense_problem
+import numpy as np
+from scipy.sparse.linalg import LinearOperator
+
+from .base import Array, Problem, dense_problem, dense_products
 
 HELPERS = ("catalog", "files")  # the second would bring in pandas
 
@@ -18,6 +20,8 @@ _modules = {name: import_module(f"{__package__}.{name}") for name in _found if n
 MODULES = {name: module for name, module in _modules.items() if hasattr(module, "matrix")}
 NAMES = tuple(MODULES)
 SYMMETRIC = tuple(name for name in NAMES if getattr(MODULES[name], "SYMMETRIC", False))
+HELD_OUT = tuple(name for name in NAMES if getattr(MODULES[name], "HELD_OUT", False))
+WITH_POINTS = tuple(name for name in NAMES if hasattr(MODULES[name], "coordinates"))
 
 
 def title(name: str) -> str:
@@ -38,6 +42,23 @@ def matrix(name: str, n: int, rank: int) -> Array:
             f"experiments/problems/{name}.py: matrix({n}) must return a {n} x {n} array"
         )
     return A.toarray() if hasattr(A, "toarray") else A
+
+
+def points(name: str, n: int) -> Array | None:
+    """Where each index lies, as an array of shape ``(n, dimension)``, if the problem says."""
+    if name not in WITH_POINTS:
+        return None
+    found = np.asarray(MODULES[name].coordinates(n))
+    if found.ndim not in (1, 2) or len(found) != n:
+        raise ValueError(f"experiments/problems/{name}.py: coordinates({n}) must return {n} rows")
+    return found.reshape(n, -1)
+
+
+def products(name: str, n: int, rank: int) -> LinearOperator:
+    """The operator alone, without the dense matrix if the problem can do without it."""
+    if hasattr(MODULES[name], "products"):
+        return MODULES[name].products(n)
+    return dense_products(matrix(name, n, rank), name in SYMMETRIC)
 
 
 def problem(name: str, n: int, rank: int) -> Problem:

@@ -7,13 +7,19 @@ from experiments import methods, oracle
 from experiments.problems import (
     base,
     catalog,
+    cluster,
     covariance,
+    diffusion,
     double_layer,
     fmm,
     hard,
+    hessian,
     kernel,
+    matern,
     poisson,
+    scattering,
     schur,
+    sphere,
 )
 from tests.helpers import random, relative
 
@@ -38,6 +44,7 @@ def test_products_errors_and_optima_agree_with_dense_algebra(rng, name, rank):
     for columns in (2, 20):
         X = random(rng, (64, columns)) * (rng.random((64, 1)) < 0.5)
         assert relative(problem.operator @ X, A @ X) < 1e-13
+        assert relative(catalog.products(name, 64, rank) @ X, A @ X) < 1e-13
         assert (relative(A.T, A) < 1e-14) == (name in catalog.SYMMETRIC)
         assert relative(problem.operator.T @ X, A.T @ X) < 1e-13
     H, floor = methods.peel(problem.operator, "GN1", rank, 0.3, rng)[0], 1e-14 * np.linalg.norm(A)
@@ -124,3 +131,90 @@ def test_the_covariance_is_georges():
 def test_the_toeplitz_product(rng):
     column, X = random(rng, 9), random(rng, (9, 2))
     assert np.allclose(base.toeplitz(column) @ X, scipy.linalg.toeplitz(column) @ X)
+
+
+def test_diffusion_balances_the_flux_at_every_node(rng):
+    f, a = random(rng, 144), diffusion.conductivity(144).reshape(12, 12)
+    u = np.pad((diffusion.matrix(144) @ f).reshape(12, 12), 1)
+    around, outflow = np.pad(a, 1, mode="edge"), np.zeros((12, 12))
+    for beside in np.s_[:-2, 1:-1], np.s_[2:, 1:-1], np.s_[1:-1, :-2], np.s_[1:-1, 2:]:
+        outflow += (a + around[beside]) / 2 * (u[1:-1, 1:-1] - u[beside])
+    assert np.allclose(outflow.ravel(), f)
+    assert (np.log(a).mean(), np.log(a).var()) == pytest.approx((0, 1))
+    assert diffusion.coordinates(144)[13:15] * 12 == pytest.approx(
+        np.array([[1.5, 1.5], [1.5, 2.5]])
+    )
+    with pytest.raises(ValueError, match="square n, got 128"):
+        catalog.check("hessian", 128)
+
+
+def test_the_hessian_is_that_of_finite_differences_of_the_states():
+    a, sources = diffusion.conductivity(36), np.column_stack(hessian.sources(36))
+
+    def states(change):
+        return diffusion.factorized(a * np.exp(change)).solve(sources).ravel()
+
+    J = np.column_stack([(states(step) - states(-step)) / 2e-5 for step in 1e-5 * np.eye(36)])
+    assert relative(hessian.matrix(36), J.T @ J) < 1e-8
+    assert np.sum(hessian.sources(4096)) / 4096 == pytest.approx(4 * np.pi * 0.02, rel=0.02)
+
+
+def test_spherical_harmonics_are_the_single_layers_eigenfunctions():
+    """The eigenvalue of degree l is 1 / (2 l + 1). The rule is of first order in the spacing."""
+
+    def errors(n):
+        A, (x, y, z) = sphere.matrix(n), sphere.coordinates(n).T
+        harmonics = enumerate([np.ones(n), x, 3 * z**2 - 1, x * y * z])
+        return np.array([relative(A @ Y, Y / (2 * degree + 1)) for degree, Y in harmonics])
+
+    assert (errors(1024) < 1024**-0.5).all()
+    assert errors(1024) / errors(256) == pytest.approx(0.5, abs=0.05)
+
+
+def test_the_matern_covariance_is_georges():
+    george = pytest.importorskip("george")
+    expected = george.kernels.Matern32Kernel(0.1**2, ndim=2).get_value(matern.coordinates(200))
+    assert relative(matern.matrix(200), expected) < 1e-12
+
+
+def test_the_combined_field_operator_solves_an_exterior_dirichlet_problem():
+    """A source inside the torus is its own solution. The rule is of first order, with h = 0.12."""
+
+    def field(points):
+        r = np.linalg.norm(points - [1, 0.1, 0.05], axis=1)
+        return np.exp(5j * r) / r
+
+    density = np.linalg.solve(scattering.matrix(1024), field(scattering.coordinates(1024)))
+    outside = np.array([[0, 0, 0], [3, 1, 0], [-2, 0, 2.0]])
+    assert relative(scattering.potential(outside, 1024) @ density, field(outside)) < 0.1
+
+
+def test_the_cluster_has_plummers_potential():
+    """Outside the core, softening hardly shows. The mean of 1024 stars is good to about 2%."""
+    radii = np.linalg.norm(cluster.coordinates(1024), axis=1)
+    ratios = cluster.matrix(1024).sum(axis=1) * np.hypot(1, radii)
+    assert np.median(ratios[radii > 1]) == pytest.approx(1, abs=0.05)
+    assert np.median(radii) == pytest.approx(1.305, abs=0.15)  # the half-mass radius
+
+
+@pytest.mark.parametrize("problem", [sphere, matern])
+def test_a_large_kernel_is_applied_without_its_matrix(rng, monkeypatch, problem):
+    monkeypatch.setattr(base, "STORED", 50)
+    monkeypatch.setattr(base, "dense_operator", None)
+    X = random(rng, (100, 3))
+    assert relative(problem.products(100) @ X, problem.matrix(100) @ X) < 1e-14
+
+
+def test_only_problems_with_coordinates_have_points(monkeypatch):
+    assert catalog.points("covariance", 64) is None
+    assert catalog.points("sphere", 64).shape == (64, 3)
+    monkeypatch.setattr(sphere, "coordinates", lambda n: np.ones(n - 1))
+    with pytest.raises(ValueError, match=r"sphere.py: coordinates\(64\) must return 64 rows"):
+        catalog.points("sphere", 64)
+
+
+def test_rivals_get_the_order_that_approximate_takes_from_the_points():
+    points = matern.coordinates(100)
+    ours = hodlr.approximate(matern.matrix(100), 4, budget=100, points=points).tree
+    for leaf in base.nodes(ours, ours.levels):
+        assert set(base.bisected(points)[leaf]) == set(ours.order[leaf])

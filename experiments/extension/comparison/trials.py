@@ -94,7 +94,9 @@ def _runs(p: Parameters, problem: Row) -> Iterator[tuple[str, int, int, float | 
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
-    unlisted = [name for name in catalog.NAMES if all(x["name"] != name for x in p["problems"])]
+    # The paper's methods take no points, so problems that have them run only if listed.
+    listed = [*(problem["name"] for problem in p["problems"]), *catalog.WITH_POINTS]
+    unlisted = [name for name in catalog.NAMES if name not in listed]
     for problem in [
         *p["problems"],
         *({"name": name, **p["others"]} for name in unlisted if p["others"]),
