@@ -2,7 +2,7 @@
 
 import os
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -23,6 +23,7 @@ AT_RISK = 16  # with a checkpoint, the most columns in one call to an operator t
 ROUND_OFF, NOISE = 1000, 5
 
 Pair = tuple[Array, Array]  # vectors and their images, as columns
+Task = tuple[bool, Array]  # whether it is for the adjoint, and the columns to multiply
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,8 @@ class Ledger(ExitStack):
         self.operator, self.seed, self.announce, self.rounds = operator, seed, announce, 0
         self.checkpoint: Checkpoint | None = None
         self.workers: Workers | None = None
+        self.made: set[Key] = set()  # stored by this call, and so known to be of its operator
+        self.repeated: dict[Key, Array] = {}
 
     def open(self, path: str | os.PathLike[str] | None, executor: Executor | None) -> None:
         if executor is not None:
@@ -73,11 +76,35 @@ class Ledger(ExitStack):
                         f"with {'the adjoint' if adjoint else 'A'} has changed by "
                         f"{change / size:.1e} of its norm"
                     )
-        self.operator.matvecs = self.operator.rmatvecs = self.rounds = 0
 
     def _unnamed(self, adjoint: bool, *vectors: Array) -> Array:
-        request = Request(adjoint, b"", range(len(vectors)), np.column_stack(vectors))
-        return self.multiply(request)[0][1].T
+        """Images, as rows, that are neither counted nor stored."""
+        X = np.column_stack(vectors)
+        images = np.empty_like(X.T)
+        parts = list(chunks(*X.shape, self._widest(adjoint)))
+
+        def keep(i: int, Y: Array) -> None:
+            images[parts[i]] = Y.T
+
+        counts = self.operator.matvecs, self.operator.rmatvecs
+        self._run([(adjoint, X[:, part].copy()) for part in parts], keep)
+        self.operator.matvecs, self.operator.rmatvecs = counts
+        return images
+
+    def repeat(self, request: Request) -> Array:
+        """The images of a request that was multiplied before, as the live operator gives them.
+
+        Only those that came from an earlier call's file are made again: once, and uncounted.
+        """
+        assert self.checkpoint is not None
+        stored = {key: self.checkpoint.get(key) for key in request.keys}
+        if old := [key for key in stored if key not in self.made and key not in self.repeated]:
+            images = self._unnamed(request.adjoint, *(stored[key][0] for key in old))
+            self.repeated.update(zip(old, images, strict=True))
+        Y = np.empty(request.vectors.shape, self.operator.dtype)
+        for j, key in enumerate(request.keys):
+            Y[:, j] = self.repeated.get(key, stored[key][1])
+        return Y
 
     def gaussians(
         self, adjoint: bool, stream: bytes, positions: range, scales: Array | None
@@ -105,21 +132,30 @@ class Ledger(ExitStack):
             request, (X, Y), columns = calls[i]
             Y[:, columns] = images
             if self.checkpoint:
-                keys = request.keys
-                self.checkpoint.add([keys[j] for j in columns], X[:, columns], images)
+                names = request.keys
+                keys = [names[j] for j in columns]
+                self.checkpoint.add(keys, X[:, columns], images)
+                self.made.update(keys)
             self.announce()
 
-        def deliver(i: int, result: Callable[[], Any]) -> None:
-            keep(i, self.operator.receive(result, 1, calls[i][0].adjoint))
+        if any(len(request.positions) for request in requests):
+            self.rounds += 1
+        self._run(((r.adjoint, X.take(columns, axis=1)) for r, (X, _), columns in calls), keep)
+        return pairs
 
-        self.rounds += any(len(request.positions) for request in requests)
-        tasks = ((r.adjoint, X.take(columns, axis=1)) for r, (X, _), columns in calls)
-        if self.workers:
-            self.workers.run(list(tasks), deliver)
-        else:
+    def _run(self, tasks: Iterable[Task], keep: Callable[[int, Array], None]) -> None:
+        """Call ``keep(i, images)`` as each task ends."""
+        if self.workers is None:
             for i, (adjoint, block) in enumerate(tasks):
                 keep(i, self.operator.apply_once(block, adjoint))
-        return pairs
+            return
+        listed = list(tasks)
+
+        def deliver(i: int, result: Callable[[], Any]) -> None:
+            adjoint, _ = listed[i]
+            keep(i, self.operator.receive(result, 1, adjoint))
+
+        self.workers.run(listed, deliver)
 
     def _widest(self, adjoint: bool) -> int:
         side = self.operator.sides[adjoint]
