@@ -1,7 +1,4 @@
-"""The paper's bounds, the sketch sizes they ask for, and product counts.
-
-All norms are Frobenius norms.
-"""
+"""The paper's bounds, the sketch sizes they ask for, and product counts."""
 
 import math
 from fractions import Fraction
@@ -10,25 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._core.checks import count, finite_array
-from ._core.tree import Tree
-
-__all__ = [
-    "Products",
-    "SketchSizes",
-    "block_bound",
-    "expected_error_factor",
-    "gaussian_expectation",
-    "likely_error_factor",
-    "lower_bound",
-    "nystrom_perturbation",
-    "nystrom_products",
-    "nystrom_sizes",
-    "regression_error",
-    "rsvd_perturbation",
-    "rsvd_products",
-    "rsvd_sizes",
-]
+from .._core.checks import count, finite_array
+from .._core.tree import Tree
 
 
 class SketchSizes(NamedTuple):
@@ -57,7 +37,7 @@ def _beta(beta: float) -> Fraction:
     return Fraction(str(beta))  # so that 0.1 is one tenth
 
 
-def _norms(**norms: float) -> None:
+def check_norms(**norms: float) -> None:
     for name, value in norms.items():
         if not value >= 0:
             raise ValueError(f"{name} is a norm and cannot be {value}")
@@ -95,7 +75,7 @@ def regression_error(s_right: int, s_left: int, missed: float, noise: float = 0)
 
     `missed` is ``||B - Q Q^T B||``, and `noise` the norm of what else falls into the sketch.
     """
-    _norms(missed=missed, noise=noise)
+    check_norms(missed=missed, noise=noise)
     return gaussian_expectation(s_right, s_left) * (missed**2 + noise**2)
 
 
@@ -109,7 +89,7 @@ def nystrom_perturbation(
     """
     count("s_right", s_right, 2 * count("rank", rank) + 2, "2 rank + 2")
     count("s_left", s_left, 2 * s_right + 2, "2 s_right + 2")
-    _norms(tail=tail, right_noise=right_noise, left_noise=left_noise)
+    check_norms(tail=tail, right_noise=right_noise, left_noise=left_noise)
     right, left = gaussian_expectation(rank, s_right), gaussian_expectation(s_right, s_left)
     first = (1 + right) * tail**2
     second = 18 * right * right_noise**2 + left * (8 * left_noise**2 + 32 * tail**2)
@@ -122,7 +102,7 @@ def block_bound(beta: float, tail: float, row_noise: float, column_noise: float)
     `tail` is its optimal error. The noises are the norms of what the earlier levels left
     behind in its rows and in its columns.
     """
-    _norms(tail=tail, row_noise=row_noise, column_noise=column_noise)
+    check_norms(tail=tail, row_noise=row_noise, column_noise=column_noise)
     return tail**2 + float(_beta(beta)) * max(tail**2, row_noise**2 / 2, column_noise**2 / 2)
 
 

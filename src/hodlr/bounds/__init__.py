@@ -1,0 +1,41 @@
+"""Error bounds: the paper's, which hold before any product is taken, and two computed afterwards.
+
+All norms are Frobenius norms.
+"""
+
+from ._a_posteriori import optimality, probe_factor
+from ._a_priori import (
+    Products,
+    SketchSizes,
+    block_bound,
+    expected_error_factor,
+    gaussian_expectation,
+    likely_error_factor,
+    lower_bound,
+    nystrom_perturbation,
+    nystrom_products,
+    nystrom_sizes,
+    regression_error,
+    rsvd_perturbation,
+    rsvd_products,
+    rsvd_sizes,
+)
+
+__all__ = [
+    "Products",
+    "SketchSizes",
+    "block_bound",
+    "expected_error_factor",
+    "gaussian_expectation",
+    "likely_error_factor",
+    "lower_bound",
+    "nystrom_perturbation",
+    "nystrom_products",
+    "nystrom_sizes",
+    "optimality",
+    "probe_factor",
+    "regression_error",
+    "rsvd_perturbation",
+    "rsvd_products",
+    "rsvd_sizes",
+]
