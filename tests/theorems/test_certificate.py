@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.linalg import norm
-from scipy import optimize, stats
+from scipy import integrate, optimize, special, stats
 
 from experiments import oracle
 from hodlr import bounds
@@ -141,3 +141,23 @@ def test_an_error_of_rank_one_uses_up_the_risk(probes, is_complex, freedom, rng)
 def test_no_other_error_is_missed_more_often(values, is_complex, freedom, rng):
     E = np.diag(values) @ np.linalg.qr(gaussian(rng, (3, 3), True)).Q
     assert misses(E, 2, bounds.probe_factor(freedom * 2, 0.2), is_complex, rng) <= MOST
+
+
+@pytest.mark.parametrize("probes", [1, 2, 16])
+@pytest.mark.parametrize("failure", [1e-6, 0.2, 0.5, 0.9])
+def test_the_risk_falls_as_a_second_singular_value_grows(probes, failure):
+    """By quadrature, which reaches risks that trials cannot."""
+    shape = probes / 2
+    limit = shape / bounds.probe_factor(probes, failure) ** 2
+
+    def risk(weight):
+        """The sum of two gamma variables is independent of the first one's share in it."""
+
+        def given_share(quantile):
+            share = special.betaincinv(shape, shape, quantile)
+            return special.gammainc(2 * shape, limit / (weight + (1 - 2 * weight) * share))
+
+        return integrate.quad(given_share, 0, 1, epsabs=0, epsrel=1e-4, limit=200)[0]
+
+    risks = [failure, *(risk(weight) for weight in (0.02, 0.1, 0.3, 0.5))]
+    assert risks == sorted(risks, reverse=True)
