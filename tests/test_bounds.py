@@ -27,6 +27,11 @@ def test_sizes_meet_the_conditions_and_no_smaller_do(sizes, constant, k, beta, t
             assert not meets(k, beta, constant, *found._replace(**{name: value - 1}))
 
 
+@pytest.mark.parametrize(("k", "beta", "s", "t"), [(1, 0.9, 14, 124), (3, 0.1, 304, 10_000)])
+def test_signs_need_no_perforation_on_the_right(k, beta, s, t):
+    assert bounds.signed_rsvd_sizes(k, beta).arguments() == dict(s_right=s, t_right=1, t_left=t)
+
+
 def test_values_worked_by_hand():
     assert bounds.gaussian_expectation(3, 10) == 0.5
     assert bounds.regression_error(3, 10, 3, 4) == 12.5
@@ -41,6 +46,8 @@ def test_values_worked_by_hand():
         )
     assert [bounds.block_bound(0.5, *x) for x in [(1, 4, 2), (1, 2, 6), (4, 1, 1)]] == [5, 10, 24]
     assert bounds.expected_error_factor(0.5, 1) == 2.25
+    assert bounds.signed_rsvd_error_factor(0.75, 1) == 1.25**2
+    assert bounds.signed_rsvd_error_factor(0.75, 0) == 1.25
     assert bounds.likely_error_factor(0.5, 1) == 126
     assert bounds.rsvd_perturbation([[2, 0], [0, 1]], [[1], [0]], [[0], [3]], [[0, 4]], 1) == 12
     # Omega leans towards the tail, so the exact term is hypot(3, 3 * 4 / 3).
@@ -61,6 +68,8 @@ def test_values_worked_by_hand():
     ("call", "message"),
     [
         (lambda: bounds.nystrom_sizes(1, 1.0), "beta"),
+        (lambda: bounds.signed_rsvd_error_factor(1.0, 3), "beta"),
+        (lambda: bounds.signed_rsvd_error_factor(0.5, -1), "levels"),
         (lambda: bounds.gaussian_expectation(3, 4), "infinite"),
         (lambda: bounds.nystrom_perturbation(2, 5, 50, 1), "2 rank"),
         (lambda: bounds.block_bound(0.5, -1, 0, 0), "tail"),

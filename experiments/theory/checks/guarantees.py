@@ -34,12 +34,15 @@ def matrix(name: str, n: int) -> Array:
     return synthetic.noisy(n, RANK, rng_for("matrix", name, n), synthetic.NOISE / 100)
 
 
-def total_error(theorem: str, A: Array, case: str, results: list[hodlr.HODLR]) -> Measurement:
+def total_error(
+    theorem: str,
+    A: Array,
+    case: str,
+    results: list[hodlr.HODLR],
+    factor: Callable[[float, int], float] = bounds.expected_error_factor,
+) -> Measurement:
     tree, sizes = results[0].tree, bounds.rsvd_sizes if "RSVD" in theorem else bounds.nystrom_sizes
-    limit = (
-        bounds.expected_error_factor(BETA, tree.levels)
-        * level_optima(entries_of(A), len(A), [RANK]).sum()
-    )
+    limit = factor(BETA, tree.levels) * level_optima(entries_of(A), len(A), [RANK]).sum()
     errors = np.array([norm(A - H.toarray()) ** 2 for H in results])
     trivial = norm(A - np.trace(A) / len(A) * np.eye(len(A))) ** 2
     sketched = sum(
@@ -69,7 +72,7 @@ def _blocks(A: Array, H: hodlr.HODLR) -> Iterator[tuple[float, float]]:
         yield error, BETA * float(norm(residual[:, leaf]) ** 2)
 
 
-def _worst(theorem: str, case: str, predicted: Array, measured: Array) -> Measurement:
+def closest_to_failing(theorem: str, case: str, predicted: Array, measured: Array) -> Measurement:
     """Of several bounds (columns) on means over trials (rows), the one closest to failing."""
     each = [
         Measurement(theorem, case, MEAN_BELOW, *pair)
@@ -94,13 +97,13 @@ def nystrom_guarantees(A: Array, case: str, results: list[hodlr.HODLR]) -> Itera
     )
 
     errors, limits = np.transpose([list(_blocks(A, H)) for H in results], (2, 0, 1))
-    yield _worst("thm:level_l_gurantee", f"{case}, worst block", limits + _round_off(A), errors)
+    limits += _round_off(A)
+    yield closest_to_failing("thm:level_l_gurantee", f"{case}, worst block", limits, errors)
 
     errors = np.array([level_errors(entries_of(A), H) for H in results])
     yield Measurement("split by level", case, ALWAYS_EQUAL, total.measured, errors.sum(axis=1))
     # The induction in the proof of the main theorem; the leaves count as one more level.
     optima = np.append(optima, 0)
     limits = optima + BETA * (1 + BETA) ** np.arange(levels + 1) * optima.cumsum()
-    yield _worst(
-        "error of a level", f"{case}, worst level", np.tile(limits, (len(errors), 1)), errors
-    )
+    limits = np.tile(limits, (len(errors), 1))
+    yield closest_to_failing("error of a level", f"{case}, worst level", limits, errors)

@@ -11,7 +11,7 @@ from experiments.plots import style
 @figure
 def rsvd_signs(rows: pd.DataFrame) -> Figure:
     """RSVD peeling with t buckets on the hard instance at rank 1. The paper's algorithm stays above
-    the lower bound of erratum 10, which grows like n. A random sign on each block of the left
+    the counterexample's bound, which grows like n. A random sign on each block of the left
     sketch removes that growth. Lines are means, and bands run from the 10th to the 90th
     percentile."""
     fig, (ax,) = style.panels(height=3.2)

@@ -1,4 +1,4 @@
-"""Error bounds: the paper's, which hold before any product is taken, and two computed afterwards.
+"""Error bounds: those on peeling, known before any product is taken, and two found afterwards.
 
 All norms are Frobenius norms.
 """
@@ -19,6 +19,8 @@ from ._a_priori import (
     rsvd_perturbation,
     rsvd_products,
     rsvd_sizes,
+    signed_rsvd_error_factor,
+    signed_rsvd_sizes,
 )
 
 __all__ = [
@@ -38,4 +40,6 @@ __all__ = [
     "rsvd_perturbation",
     "rsvd_products",
     "rsvd_sizes",
+    "signed_rsvd_error_factor",
+    "signed_rsvd_sizes",
 ]

@@ -1,4 +1,4 @@
-"""The paper's bounds, the sketch sizes they ask for, and product counts."""
+"""The bounds on peeling, the sketch sizes they ask for, and product counts."""
 
 import math
 from fractions import Fraction
@@ -147,11 +147,31 @@ def nystrom_sizes(rank: int, beta: float, *, t_right: int | None = None) -> Sket
 def rsvd_sizes(rank: int, beta: float, *, t_right: int | None = None) -> SketchSizes:
     """The smallest sizes that meet the conditions of Theorem A.1, as the paper states them.
 
-    That theorem is false for large n: erratum 10 of the report proves a counterexample. With
-    ``rsvd_peel(signs=True)`` the counterexample fails, but that bound is measured and not proved.
+    That theorem is false for large n: the report proves a counterexample. It is true of
+    ``rsvd_peel(signs=True)``, for which the smaller `signed_rsvd_sizes` are enough.
     """
     limit = _beta(beta) / 10
     return SketchSizes(*_right_sizes(rank, limit, t_right), None, math.ceil(1 / limit**2))
+
+
+def signed_rsvd_sizes(rank: int, beta: float) -> SketchSizes:
+    """The smallest sizes at which ``rsvd_peel(signs=True)`` meets `signed_rsvd_error_factor`.
+
+    They are those of Theorem A.1, except that the right sketch needs no perforation.
+
+    >>> signed_rsvd_sizes(1, 0.9)
+    SketchSizes(s_right=14, t_right=1, s_left=None, t_left=124)
+    """
+    return rsvd_sizes(rank, beta)._replace(t_right=1)
+
+
+def signed_rsvd_error_factor(beta: float, levels: int) -> float:
+    """This project's repair of Theorem A.1: ``E ||A - H||^2 / optimum^2 <= (1 + beta/3)^(L + 1)``.
+
+    H comes from ``rsvd_peel(signs=True)``, with `signed_rsvd_sizes` or any larger ones. The report
+    has the proof.
+    """
+    return float(1 + _beta(beta) / 3) ** (count("levels", levels, 0) + 1)
 
 
 def _tree(n: int, rank: int, leaf_size: int | None, **sizes: int) -> Tree:
