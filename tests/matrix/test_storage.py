@@ -46,6 +46,17 @@ def test_a_file_of_version_2_opens():
     assert (H.report.norm, hodlr.load(VERSION_1).report.norm) == ("equilibrated", "frobenius")
 
 
+def test_a_file_of_version_3_opens():
+    """It holds the matrix of version 2, with the scales 1 / d and 2 / d, and two bounds."""
+    H, i = hodlr.load(VERSION_1.with_name("version-3.npz")), np.arange(1, 12)
+    for copy in H, pickle.loads(pickle.dumps(H)):
+        assert np.allclose(copy.toarray() * 10.0 ** (i + i[:, None]), np.minimum(i, i[:, None]))
+        assert (copy.report.optimality, copy.report.error_bound) == (np.inf, 1e-9)
+        assert np.array_equal(copy._scales, [10.0**i, 2 * 10.0**i])
+    old = hodlr.load(VERSION_1).report
+    assert (old.optimality, old.error_bound) == (None, None)
+
+
 def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
     def full_disk(file, **fields):
         file.write(b"PK")
@@ -71,7 +82,12 @@ def test_truncated_files(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (dict(version=3), "version 3.*upgrade"),
+        (dict(version=4), "version 4.*upgrade"),
+        (dict(version=0), "version is 0"),
+        (dict(version=3), "'scales' is missing"),
+        (dict(version=3, scales=np.ones((2, 10))), "scales"),
+        (dict(version=3, scales=np.zeros((2, 11))), "scales"),
+        (dict(version=3, scales=np.full((2, 11), np.inf)), "scales"),
         (dict(format="csr"), "not a HODLR file"),
         (dict(format=None), "not a HODLR file"),
         (dict(left=None), "'left' is missing"),

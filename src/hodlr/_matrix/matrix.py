@@ -15,11 +15,11 @@ from .._core.checks import Array, count, finite_array, require_memory, tolerance
 from .._core.factors import Factors
 from .._core.tree import Tree
 from ..sketches import gaussian
-from . import picture, storage
+from . import derived, picture, storage
 from .expansion import Expansion
 from .inverse import Inverse
 from .linear import OnTree
-from .report import Report
+from .report import Report, Scales
 from .solver import Solver
 from .symmetric import SymmetricFactor
 
@@ -46,10 +46,16 @@ class HODLR(OnTree):
     """
 
     def __init__(
-        self, tree: Tree, factors: Factors, leaves: Array, report: Report, hermitian: bool = False
+        self,
+        tree: Tree,
+        factors: Factors,
+        leaves: Array,
+        report: Report,
+        hermitian: bool = False,
+        scales: Scales | None = None,
     ) -> None:
         super().__init__(tree, leaves.dtype)
-        self.report, self.hermitian = report, hermitian
+        self.report, self.hermitian, self._scales = report, hermitian, scales
         self._factors, self.leaves = factors, np.ascontiguousarray(leaves)
         # A write would make the cached factorization stale.
         for array in (factors.left, factors.right, self.leaves):
@@ -87,27 +93,35 @@ class HODLR(OnTree):
 
     @cached_property
     def _mirror(self) -> "HODLR":
-        return HODLR(self.tree, self._factors.adjoint(), adj(self.leaves), self.report)
+        return self._flipped(self._factors.adjoint(), adj(self.leaves))
 
     def _transpose(self) -> "HODLR":
         if self.dtype.kind != "c":
             return self._adjoint()
         factors = Factors(self._factors.right.conj(), self._factors.left.conj(), self.ranks)
-        return HODLR(self.tree, factors, self.leaves.mT, self.report, self.hermitian)
+        return self._flipped(factors, self.leaves.mT)
+
+    def _flipped(self, factors: Factors, leaves: Array) -> "HODLR":
+        scales = self._scales and (self._scales[1], self._scales[0])
+        return HODLR(self.tree, factors, leaves, self.report, self.hermitian, scales)
 
     def _in_tree_order(self) -> "HODLR":
         return HODLR(self.tree.unordered(), self._factors, self.leaves, self.report, self.hermitian)
 
     def _scaled(self, c: Any) -> "HODLR":
         c = c.item() if isinstance(c, np.number) else c  # so that single precision stays
-        dtype, root, report = np.result_type(self.dtype, c), abs(c) ** 0.5, self.report
+        mantissa, exponent = math.frexp(abs(c))
+        power_of_two = mantissa == 0.5 and not c.imag
+        root = 2.0 ** (exponent // 2) if power_of_two else abs(c) ** 0.5
         left, right = self._factors.left * (c / (root or 1)), self._factors.right * root
-        factors = Factors(left, right, self.ranks).astype(dtype)
-        error, size = (
-            x and x * float(abs(c)) for x in (report.estimated_error, report.estimated_norm)
-        )
-        report = replace(report, estimated_error=error, estimated_norm=size)
-        return HODLR(self.tree, factors, self.leaves * c, report, self.hermitian and not c.imag)
+        factors = Factors(left, right, self.ranks).astype(np.result_type(self.dtype, c))
+        leaves, report = self.leaves * c, derived.multiple(self.report, float(abs(c)))
+        with np.errstate(all="ignore"):  # underflow is rounding too
+            exact = power_of_two and np.array_equal(leaves / c, self.leaves)
+        if not exact:
+            report = derived.rounded(report, self.tree, self._scales, leaves, factors)
+        hermitian = self.hermitian and not c.imag
+        return HODLR(self.tree, factors, leaves, report, hermitian, self._scales)
 
     def dot(self, x: Any) -> Any:
         return self._scaled(x) if _is_number(x) else super().dot(x)
@@ -184,8 +198,9 @@ class HODLR(OnTree):
         if loss := expansion.loss(ranks):
             known = error is not None and self.report.norm == "frobenius"
             error = math.hypot(error or 0, loss) if known else None
-        report = replace(self.report, estimated_error=error)
-        return HODLR(tree, *expansion.truncated(ranks, self.dtype), report, self.hermitian)
+        report = replace(self.report, estimated_error=error, optimality=None, error_bound=None)
+        factors, leaves = expansion.truncated(ranks, self.dtype)
+        return HODLR(tree, factors, leaves, report, self.hermitian, self._scales)
 
     def toarray(self) -> Array:
         """The dense matrix. Raises `MemoryError`, before allocating, if it cannot fit."""
@@ -221,8 +236,11 @@ class HODLR(OnTree):
         padded = self.tree.pad(np.broadcast_to(shift, (self.tree.n,))[:, None])
         diagonals(leaves)[:] += by_node(padded, len(leaves))[:, :, 0]
         report = replace(self.report, estimated_norm=None)
+        report = derived.rounded(report, self.tree, self._scales, leaves)
         hermitian = self.hermitian and not np.iscomplex(shift).any()
-        return HODLR(self.tree, self._factors.astype(dtype), leaves, report, hermitian)
+        return HODLR(
+            self.tree, self._factors.astype(dtype), leaves, report, hermitian, self._scales
+        )
 
     @cached_property
     def _solver(self) -> Solver:
@@ -270,12 +288,14 @@ class HODLR(OnTree):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a versioned ``.npz`` file to exactly `path`, atomically. `load` reads it."""
-        storage.write(path, self.tree, self._factors, self.leaves, self.report, self.hermitian)
+        storage.write(path, *self._parts())
+
+    def _parts(self) -> storage.Parts:
+        return self.tree, self._factors, self.leaves, self.report, self.hermitian, self._scales
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A pickle holds the versioned format too, so it outlives changes to the classes.
-        parts = self.tree, self._factors, self.leaves, self.report, self.hermitian
-        return _unpickle, (storage.encode(*parts),)
+        return _unpickle, (storage.encode(*self._parts()),)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the blocks with their numerical ranks, and return the axes. Needs matplotlib."""

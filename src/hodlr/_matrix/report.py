@@ -2,6 +2,11 @@
 
 from dataclasses import dataclass
 
+from .._core.checks import Array
+
+# r and c in the caller's order: the equilibrated norm of E is that of diag(r) E diag(c).
+Scales = tuple[Array, Array]
+
 
 @dataclass(frozen=True)
 class Report:
@@ -25,8 +30,14 @@ class Report:
     rounds : int or None
         Batches of products, each of which had to wait for the one before; None if not counted.
     norm : str
-        What the two estimates measure: "frobenius", or "equilibrated" for the Frobenius norm
-        after the rows and columns have been scaled.
+        What the estimates and bounds measure: "frobenius", or "equilibrated" for the Frobenius
+        norm after the rows and columns have been scaled.
+    optimality : float or None
+        A proved bound on ``||A - H|| / ||A - A*||``, where A* is the best HODLR matrix on H's tree
+        with the rank asked for, or else with H's ranks. Infinite if the probes prove none.
+    error_bound : float or None
+        A proved bound on ``||A - H||``. Both bounds hold except with the probability `failure`
+        that H was built with, and are None where nothing is known.
     """
 
     method: str
@@ -39,6 +50,8 @@ class Report:
     working_rank: int | None = None
     rounds: int | None = None
     norm: str = "frobenius"
+    optimality: float | None = None
+    error_bound: float | None = None
 
     @property
     def products(self) -> int:

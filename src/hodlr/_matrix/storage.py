@@ -14,15 +14,20 @@ import numpy as np
 from .._core.checks import Array, working_dtype
 from .._core.factors import Factors
 from .._core.tree import Tree
-from .report import Report
+from .report import Report, Scales
 
-FORMAT, VERSION = "hodlr", 2
+FORMAT, VERSION = "hodlr", 3
 
-Parts = tuple[Tree, Factors, Array, Report, bool]
+Parts = tuple[Tree, Factors, Array, Report, bool, Scales | None]
 
 
 def encode(
-    tree: Tree, factors: Factors, leaves: Array, report: Report, hermitian: bool
+    tree: Tree,
+    factors: Factors,
+    leaves: Array,
+    report: Report,
+    hermitian: bool,
+    scales: Scales | None,
 ) -> dict[str, Array]:
     return {
         "format": np.array(FORMAT),
@@ -35,6 +40,7 @@ def encode(
         "leaves": leaves,
         "hermitian": np.array(hermitian),
         "report": np.array(json.dumps(asdict(report), default=np.generic.item)),
+        "scales": np.zeros((2, 0)) if scales is None else np.array(scales, float),
     }
 
 
@@ -48,7 +54,7 @@ def decode(fields: Mapping[str, Array], name: str) -> Parts:
             f"{VERSION}: upgrade hodlr"
         )
     try:
-        if version not in ("1", "2"):
+        if version not in ("1", "2", "3"):
             raise ValueError(f"its format version is {version}")
         return _decode(fields)
     except KeyError as error:
@@ -58,7 +64,7 @@ def decode(fields: Mapping[str, Array], name: str) -> Parts:
 
 
 def _decode(fields: Mapping[str, Array]) -> Parts:
-    """The versions differ only in the fields of the report, and the newer ones have defaults."""
+    """Older versions lack the scales, and fields of the report that have defaults."""
     left, right, leaves = (
         np.ascontiguousarray(fields[key], working_dtype(fields["leaves"].dtype))
         for key in ("left", "right", "leaves")
@@ -79,7 +85,17 @@ def _decode(fields: Mapping[str, Array]) -> Parts:
     if not all(np.isfinite(array).all() for array in (left, right, leaves)):
         raise ValueError("it contains NaN or Inf")
     report = Report(**json.loads(fields["report"].item()))
-    return tree, Factors(left, right, ranks), leaves, report, bool(fields["hermitian"])
+    factors, scales = Factors(left, right, ranks), _decode_scales(fields, tree.n)
+    return tree, factors, leaves, report, bool(fields["hermitian"]), scales
+
+
+def _decode_scales(fields: Mapping[str, Array], n: int) -> Scales | None:
+    if int(fields["version"]) < 3 or not fields["scales"].size:
+        return None
+    scales = fields["scales"].astype(float)
+    if scales.shape != (2, n) or not np.all((scales > 0) & (scales < np.inf)):
+        raise ValueError(f"its scales are not two rows of {n} positive numbers")
+    return scales[0], scales[1]
 
 
 def write(path: str | os.PathLike[str], *parts: *Parts) -> None:
