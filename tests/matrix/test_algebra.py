@@ -111,9 +111,10 @@ def test_diagonals(drawn):
     assert relative(H.inverse().diagonal(), np.linalg.inv(A).diagonal()) < tolerance
 
 
-def test_the_inverses_diagonal_when_diagonal_blocks_are_singular(rng):
-    A = random(rng, (75, 75)) * (1 - np.eye(75))
-    H = hodlr.approximate(A, 1, budget=75, points=rng.random(75), rng=rng)
+@pytest.mark.parametrize(("n", "dtype"), [(75, float), (350, complex)])
+def test_the_inverses_diagonal_when_diagonal_blocks_are_singular(rng, n, dtype):
+    A = random(rng, (n, n), dtype) * (1 - np.eye(n))
+    H = hodlr.approximate(A, 1, budget=n, points=rng.random(n), rng=rng)
     assert relative(H.inverse().diagonal(), np.linalg.inv(H.toarray()).diagonal()) < 1e-8
     with pytest.raises(np.linalg.LinAlgError, match="singular"):
         hodlr.best_approximation(np.ones((8, 8)), 1).inverse().diagonal()

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaincinv
 
-from ..sketches import gaussian
 from .blocks import adj, diagonals, norm, squares
 from .checks import Array, Seed, count
+from .gaussian import gaussian
 from .operator import Operator, chunks
 
 RISK = 0.005  # the chance that `upper_bound` falls short

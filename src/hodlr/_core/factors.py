@@ -8,7 +8,6 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import DTypeLike
 
-from ..sketches import BlockSketch
 from .blocks import adj, by_node
 from .checks import Array
 from .operator import chunks
@@ -77,23 +76,26 @@ class Factors:
         self._subtract(y, -x.astype(y.dtype, copy=False), len(self.ranks), lanes=1, rows=len(x))
         return y
 
-    def subtract_from(self, sample: Array, sketch: BlockSketch, depth: int) -> None:
-        """Take levels 1 to `depth` out of ``sample[j] = (A @ sketch)[i, sketch.group[j]]``.
+    def subtract_from(
+        self, sample: Array, blocks: Array, group: Array, t: int, perforated: bool, depth: int
+    ) -> None:
+        """Take levels 1 to `depth` out of ``sample[j] = (A @ sketch)[i, group[j]]``.
 
+        The sketch has t buckets, and ``blocks[j]`` in block row j and block column ``group[j]``.
         Block row i is j's sibling if the sketch is perforated, and j itself if not. No zero
         block of the sketch is touched, and no other block of the product is formed.
         """
         nodes, rows, s = sample.shape
-        lanes = 1 + sketch.perforated
-        if sketch.t == 1:
-            self._subtract(sample.reshape(-1, s), sketch.blocks.reshape(-1, s), depth, lanes, rows)
+        lanes = 2 if perforated else 1
+        if t == 1:
+            self._subtract(sample.reshape(-1, s), blocks.reshape(-1, s), depth, lanes, rows)
         elif width := sum(self.ranks[:depth]):
             left = self.left[:, :width].reshape(-1, lanes, rows, width)[:, ::-1]
             right = by_node(self.right[:, :width], nodes)
             for part in chunks(nodes * width, s):
-                weights = adj(right) @ sketch.blocks[:, :, part]  # (nodes, width, columns)
+                weights = adj(right) @ blocks[:, :, part]  # (nodes, width, columns)
                 for level in range(1, depth + 1):
-                    _exchange_by_group(weights[:, self.columns(level)], level, sketch)
+                    _exchange_by_group(weights[:, self.columns(level)], level, group, lanes * t)
                 update = left @ weights.reshape(-1, lanes, *weights.shape[1:])
                 sample[:, :, part] -= update.reshape(nodes, rows, -1)
 
@@ -183,11 +185,11 @@ def _multiplied_out(left: Array, right: Array, ranks: Sequence[int]) -> Array:
     return blocks
 
 
-def _exchange_by_group(weights: Array, level: int, sketch: BlockSketch) -> None:
+def _exchange_by_group(weights: Array, level: int, group: Array, groups: int) -> None:
     """Give each node the sum over the nodes of its group that lie below its ancestor's sibling."""
     nodes = len(weights)
     ancestor = np.arange(nodes) // (nodes >> level)
-    keys = np.array([ancestor, ancestor ^ 1]) * sketch.groups + sketch.group
+    keys = np.array([ancestor, ancestor ^ 1]) * groups + group
     distinct, index = np.unique(keys, return_inverse=True)
     sent, wanted = index.reshape(2, nodes)
     collect = scipy.sparse.csc_array(

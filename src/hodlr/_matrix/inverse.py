@@ -4,7 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._core.checks import Array, finite_array
+from .._core.blocks import by_node, diagonals, siblings
+from .._core.checks import Array, finite_array, require_memory
+from .._core.factors import Factors
+from .._core.gaussian import gaussian
 from .linear import OnTree
 
 if TYPE_CHECKING:
@@ -34,16 +37,36 @@ class Inverse(OnTree):
 
         If a diagonal block of H is singular, it takes thousands of solves instead.
         """
-        tree, diagonal = self.tree, self._matrix._solver.inverse_diagonal()
-        diagonal = self._peeled_diagonal() if diagonal is None else tree.unpad(diagonal)
+        diagonal = self._matrix._solver.inverse_diagonal()
+        diagonal = self.tree.unpad(self._probed_diagonal() if diagonal is None else diagonal)
         return (diagonal.real if self._matrix.hermitian else diagonal).astype(self.dtype)
 
-    def _peeled_diagonal(self) -> Array:
-        """No block of the inverse has a larger rank than the levels of H have together."""
-        from .._peeling import rsvd_peel  # which builds on this package
+    def _probed_diagonal(self) -> Array:
+        """Take the upper levels out of the inverse, and read the blocks that are left.
 
-        rank, ordered = max(1, sum(self._matrix.ranks)), self._matrix._in_tree_order()
-        peeled = rsvd_peel(
-            Inverse(ordered), rank, s_right=rank + OVERSAMPLING, leaf_size=8 * rank, rng=0
-        )
-        return self.tree.unpad(ordered.tree.pad(peeled.diagonal()))
+        That is exact, since no block of the inverse has a larger rank than H's levels together.
+        """
+        size, dtype = self.tree.size, np.result_type(self.dtype, float)
+        width, adjoint = sum(self._matrix.ranks) + OVERSAMPLING, self._adjoint()
+        depth = min(self.tree.levels, (size // (8 * width)).bit_length())
+        require_memory("the inverse's diagonal", size * width * (2 * depth + 32), dtype)
+        found, rng = Factors.zeros(size, [width] * depth, dtype), np.random.default_rng(0)
+        for level in range(1, depth + 1):
+            G = gaussian((2**level, size >> level, width), dtype=dtype, rng=rng)
+            Q = np.linalg.qr(siblings(self._sibling_rows(found, G))).Q
+            found.store(level, Q, adjoint._sibling_rows(found.adjoint(), Q))
+        identities = np.tile(np.eye(size >> depth, dtype=dtype), (2**depth, 1))
+        return diagonals(by_node(self._remainder(found, identities), 2**depth)).flatten()
+
+    def _remainder(self, found: Factors, x: Array) -> Array:
+        no_leaves = np.zeros((len(x), 1, 1), x.dtype)
+        return self._times(x) - found.product(no_leaves, x)
+
+    def _sibling_rows(self, found: Factors, blocks: Array) -> Array:
+        """For each node, the image of its block in the rows of its sibling."""
+        images = np.empty_like(blocks)
+        for own, other in (0, 1), (1, 0):
+            x = blocks.copy()
+            x[other::2] = 0
+            images[own::2] = self._remainder(found, np.concatenate(x)).reshape(x.shape)[other::2]
+        return images

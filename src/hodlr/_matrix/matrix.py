@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from .._core.blocks import adj, by_node, diagonals, norm
 from .._core.checks import Array, count, finite_array, require_memory, tolerance
 from .._core.factors import Factors
+from .._core.gaussian import gaussian
 from .._core.tree import Tree
-from ..sketches import gaussian
 from . import derived, picture, storage
 from .expansion import Expansion
 from .inverse import Inverse
@@ -104,9 +104,6 @@ class HODLR(OnTree):
     def _flipped(self, factors: Factors, leaves: Array) -> "HODLR":
         scales = self._scales and (self._scales[1], self._scales[0])
         return HODLR(self.tree, factors, leaves, self.report, self.hermitian, scales)
-
-    def _in_tree_order(self) -> "HODLR":
-        return HODLR(self.tree.unordered(), self._factors, self.leaves, self.report, self.hermitian)
 
     def _scaled(self, c: Any) -> "HODLR":
         c = c.item() if isinstance(c, np.number) else c  # so that single precision stays

@@ -11,8 +11,8 @@ from .._core.balance import COLUMNS, balance
 from .._core.blocks import adj, diagonals, norm
 from .._core.checks import Array, require_memory
 from .._core.factors import Factors
+from .._core.gaussian import gaussian
 from .._core.tree import Tree
-from ..sketches import gaussian
 from .factorizations import ULV, Woodbury
 
 EPS = np.finfo(float).eps

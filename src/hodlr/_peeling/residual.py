@@ -42,7 +42,9 @@ class Residual:
         for nodes, columns, product in self._products(sketch, adjoint, only):
             sample[nodes, :, columns] = product[_rows(nodes, sketch)]
         factors = self.factors.adjoint() if adjoint else self.factors
-        factors.subtract_from(sample, sketch, self.depth)
+        factors.subtract_from(
+            sample, sketch.blocks, sketch.group, sketch.t, sketch.perforated, self.depth
+        )
         return sample
 
     def spend(self, sketch: BlockSketch) -> None:
