@@ -16,6 +16,18 @@ def _pairs(x: Array) -> Array:
     return x.reshape(len(x) // 2, 2 * x.shape[1], x.shape[2])
 
 
+def refined_solve(blocks: Array, inverses: Array, b: Array) -> Array:
+    """Solve with a stack of blocks, which cut the rows of `b` between them.
+
+    A product with the inverses alone is not backward stable. One step of refinement mends that,
+    and is quicker than LAPACK's solver is on small blocks.
+    """
+    rhs = b.reshape(*blocks.shape[:2], b.shape[-1])
+    x = inverses @ rhs
+    x += inverses @ (rhs - blocks @ x)
+    return x.reshape(b.shape)
+
+
 class Woodbury:
     """``H = D (I + W_L V_L^H) ... (I + W_1 V_1^H)``, each term inverted by Woodbury's identity.
 
@@ -26,7 +38,7 @@ class Woodbury:
         self.pivots = [np.linalg.slogdet(leaves)]
         self.inverse_leaves = np.linalg.inv(leaves)
         self.steps: list[tuple[Array, Array, Array]] = []
-        W = (self.inverse_leaves @ by_node(factors.left, len(leaves))).reshape(factors.left.shape)
+        W = refined_solve(leaves, self.inverse_leaves, factors.left)
         for level in range(len(factors.ranks), 0, -1):
             columns, rank = factors.columns(level), factors.ranks[level - 1]
             if not rank:
@@ -37,19 +49,16 @@ class Woodbury:
             core = np.tile(np.eye(2 * rank, dtype=W.dtype), (len(own) // 2, 1, 1))
             core[:, :rank, rank:], core[:, rank:, :rank] = coupling[1::2], coupling[::2]
             self.pivots.append(np.linalg.slogdet(core))
-            self.steps.append((own, np.linalg.inv(core), Vh))
-            self._eliminate(W[:, : columns.start], *self.steps[-1])
-
-    @staticmethod
-    def _eliminate(x: Array, W: Array, inverse_core: Array, Vh: Array) -> None:
-        blocks = by_node(x, len(W))
-        weights = siblings(Vh @ blocks)
-        blocks -= W @ (inverse_core @ _pairs(weights)).reshape(weights.shape)
+            inverse_core, upper = np.linalg.inv(core), by_node(W[:, : columns.start], len(own))
+            upper -= own @ refined_solve(core, inverse_core, siblings(Vh @ upper))
+            self.steps.append((own, inverse_core, Vh))
 
     def solve(self, b: Array) -> Array:
         x = (self.inverse_leaves @ by_node(b, len(self.inverse_leaves))).reshape(b.shape)
-        for step in self.steps:
-            self._eliminate(x, *step)
+        for W, inverse_core, Vh in self.steps:
+            blocks = by_node(x, len(W))
+            weights = siblings(Vh @ blocks)
+            blocks -= W @ (inverse_core @ _pairs(weights)).reshape(weights.shape)
         return x
 
     def inverse_diagonal(self, adjoint: "Woodbury") -> Array:

@@ -18,6 +18,7 @@ from .factorizations import ULV, Woodbury
 EPS = np.finfo(float).eps
 REFINED = 4 * EPS  # refinement stops at this backward error
 STABLE = 500 * EPS  # nothing with a larger one is used or returned
+HARMLESS = 1e-10  # a forward error that does not justify the slower factorization
 REFINEMENTS = 3
 NO_DIGITS = 1e-2  # the relative residual or error at which a solution is worthless
 SINGULAR = "the matrix is singular to working precision"
@@ -63,7 +64,7 @@ class Solver:
 
     def _factor(self, kind: type[Woodbury | ULV]) -> bool:
         """Keep the factorization if it solves accurately, near the null space too."""
-        self.factorization = None
+        self.factorization, self.backward = None, 0.0
         with np.errstate(all="ignore"):
             try:
                 factorization, x, self.condition = kind(self.factors, self.leaves), self.probe, 1
@@ -74,6 +75,7 @@ class Solver:
                     if not (backward <= STABLE and norm(residual) <= NO_DIGITS * self.scale):
                         return False
                     self.condition = max(self.condition, float(norm(x)))
+                    self.backward = max(self.backward, backward)
             except LinAlgError:
                 return False
         self.factorization = factorization
@@ -111,7 +113,14 @@ class Solver:
             warnings.warn(f"{message}: the solution may be inaccurate", LinAlgWarning, stacklevel=3)
         return x
 
+    def _do_without_refinement(self) -> None:
+        """A backward error that refinement takes out of a solve stays in a determinant."""
+        harmless = max(REFINED, HARMLESS / self.condition)
+        if isinstance(self.factorization, Woodbury) and self.backward > harmless:
+            self._factor_stably()
+
     def slogdet(self) -> tuple[Any, float]:
+        self._do_without_refinement()
         if self.factorization is None:
             return self.leaves.dtype.type(0), -np.inf
         sign = np.prod([signs.prod() for signs, _ in self.factorization.pivots])
@@ -121,6 +130,7 @@ class Solver:
 
     def inverse_diagonal(self) -> Array | None:
         """None if the fast factorization, which this needs, is unstable."""
+        self._do_without_refinement()
         if self.factorization is None:
             raise LinAlgError(SINGULAR)
         if not isinstance(self.factorization, Woodbury):

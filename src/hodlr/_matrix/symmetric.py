@@ -1,21 +1,23 @@
 """W with ``W W^H = H``, after Ambikasaran, O'Neil and Singh (arXiv:1405.0223).
 
 ``W = C W_L ... W_1``, where C holds the Cholesky factors of the leaves. With the deeper terms
-divided out, two siblings are coupled by ``[[I, K], [K^H, I]]``, and W_l is its Hermitian root. The
-SVD of K gives that root, and its eigenvalues ``1 +- s`` say whether H is positive definite.
+divided out, two siblings are coupled by ``[[I, K], [K^H, I]]``, and W_l is its block
+Cholesky factor. The SVD of K gives that factor, and says whether H is positive definite. The
+Hermitian root would do in exact arithmetic, but its inverse amplifies round-off in both siblings.
 """
 
 from copy import copy
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from .._core.blocks import adj, by_node, diagonals, siblings
+from .._core.blocks import adj, by_node, diagonals
 from .._core.checks import Array, require_memory
 from .._core.factors import Factors
 from .._core.tree import Tree
-from .expansion import Level
+from .factorizations import refined_solve
 from .linear import OnTree
 
 INDEFINITE = (
@@ -25,11 +27,39 @@ INDEFINITE = (
 )
 
 
-def _apply_root(x: Array, basis: Array, s: Array, power: float) -> None:
-    """Multiply x in place by a level's coupling to this power."""
-    plus, minus, blocks = (1 + s) ** power, (1 - s) ** power, by_node(x, len(basis))
-    weights = adj(basis) @ blocks
-    blocks += basis @ (((plus + minus) / 2 - 1) * weights + (plus - minus) / 2 * siblings(weights))
+@dataclass(frozen=True)
+class _Coupling:
+    """``[[I, 0], [K^H, (I - K^H K)^(1/2)]]`` for each pair of siblings, with ``K = U s V^H``.
+
+    Its methods overwrite their argument.
+    """
+
+    U: Array  # (pairs, rows, rank)
+    s: Array  # (pairs, rank, 1)
+    V: Array
+
+    def _halves(self, x: Array) -> tuple[Array, Array, Array]:
+        """Views of the siblings' rows, and ``sqrt(1 - s^2)``."""
+        blocks = by_node(x, 2 * len(self.s))
+        return blocks[::2], blocks[1::2], np.sqrt((1 - self.s) * (1 + self.s))
+
+    def multiply(self, x: Array, adjoint: bool) -> None:
+        first, second, c = self._halves(x)
+        weights = adj(self.V) @ second
+        if adjoint:
+            first += self.U @ (self.s * weights)
+            second += self.V @ ((c - 1) * weights)
+        else:
+            second += self.V @ ((c - 1) * weights + self.s * (adj(self.U) @ first))
+
+    def solve(self, x: Array, adjoint: bool) -> None:
+        first, second, c = self._halves(x)
+        weights = adj(self.V) @ second
+        if adjoint:
+            first -= self.U @ (self.s / c * weights)
+            second += self.V @ ((1 / c - 1) * weights)
+        else:
+            second += self.V @ ((weights - self.s * (adj(self.U) @ first)) / c - weights)
 
 
 class SymmetricFactor(OnTree):
@@ -46,45 +76,51 @@ class SymmetricFactor(OnTree):
         except LinAlgError:
             raise LinAlgError(INDEFINITE) from None
         self._inverse, self._is_adjoint = np.linalg.inv(self._cholesky), False
-        self._roots: list[tuple[Array, Array]] = []  # from the deepest level up
+        self._couplings: list[_Coupling] = []  # from the deepest level up
         # The upper blocks determine H: they have the even nodes' left factors, the odd ones' right.
         sides = Factors(factors.left.astype(dtype), factors.right, factors.ranks)
         for level in range(1, tree.levels + 1):
             sides.level(level)[0][1::2] = sides.level(level)[1][1::2]
-        x = (self._inverse @ by_node(sides.left, len(leaves))).reshape(sides.left.shape)
+        x = refined_solve(self._cholesky, self._inverse, sides.left)
         for level in range(tree.levels, 0, -1):
             if factors.ranks[level - 1]:
                 own = factors.columns(level)
                 Q, R = np.linalg.qr(by_node(x[:, own], 2**level))
-                coupling = Level.of(tree, R[::2] @ adj(R[1::2]), hermitian=True)
-                if not coupling.s.max() < 1:
+                U, s, Vh = np.linalg.svd(R[::2] @ adj(R[1::2]))
+                if not s.max() < 1:
                     raise LinAlgError(INDEFINITE)
-                self._roots.append((Q @ coupling.U, coupling.s[:, :, None]))
-                _apply_root(x[:, : own.start], *self._roots[-1], -0.5)
+                self._couplings.append(_Coupling(Q[::2] @ U, s[:, :, None], Q[1::2] @ adj(Vh)))
+                self._couplings[-1].solve(x[:, : own.start], adjoint=False)
 
-    def _power(self, x: Array, inverse: bool) -> Array:
-        dtype, leaves = np.result_type(self.dtype, x), self._inverse if inverse else self._cholesky
-        leaves = adj(leaves) if self._is_adjoint else leaves
-        x, leaves_first = (
-            x.astype(np.result_type(x, leaves), order="C"),
-            inverse != self._is_adjoint,
-        )
-        if leaves_first:
-            x = (leaves @ by_node(x, len(leaves))).reshape(x.shape)
-        for root in self._roots if leaves_first else reversed(self._roots):
-            _apply_root(x, *root, -0.5 if inverse else 0.5)
-        if not leaves_first:
-            x = (leaves @ by_node(x, len(leaves))).reshape(x.shape)
-        return x.astype(dtype, copy=False)
+    def _working_copy(self, x: Array) -> Array:
+        return x.astype(np.result_type(x, self._cholesky), order="C")
 
     def _times(self, x: Array) -> Array:
-        return self._power(x, inverse=False)
+        y, leaves = self._working_copy(x), self._cholesky
+        if self._is_adjoint:
+            y = (adj(leaves) @ by_node(y, len(leaves))).reshape(x.shape)
+            for coupling in self._couplings:
+                coupling.multiply(y, adjoint=True)
+        else:
+            for coupling in reversed(self._couplings):
+                coupling.multiply(y, adjoint=False)
+            y = (leaves @ by_node(y, len(leaves))).reshape(x.shape)
+        return y.astype(np.result_type(self.dtype, x), copy=False)
 
     def solve(self, b: Any) -> Array:
         """Solve ``W x = b``, for `b` of shape ``(n,)`` or ``(n, columns)``."""
-        rhs = self._right_hand_side(b)
-        columns = self.tree.pad(rhs[:, None] if rhs.ndim == 1 else rhs)
-        return self.tree.unpad(self._power(columns, inverse=True)).reshape(rhs.shape)
+        rhs, leaves = self._right_hand_side(b), self._cholesky
+        x = self._working_copy(self.tree.pad(rhs[:, None] if rhs.ndim == 1 else rhs))
+        if self._is_adjoint:
+            for coupling in reversed(self._couplings):
+                coupling.solve(x, adjoint=True)
+            x = refined_solve(adj(leaves), adj(self._inverse), x)
+        else:
+            x = refined_solve(leaves, self._inverse, x)
+            for coupling in self._couplings:
+                coupling.solve(x, adjoint=False)
+        x = x.astype(np.result_type(self.dtype, rhs), copy=False)
+        return self.tree.unpad(x).reshape(rhs.shape)
 
     def _adjoint(self) -> Self:
         adjoint = copy(self)
@@ -94,5 +130,5 @@ class SymmetricFactor(OnTree):
     def _transpose(self) -> Self:
         transposed = self._adjoint()
         transposed._cholesky, transposed._inverse = self._cholesky.conj(), self._inverse.conj()
-        transposed._roots = [(basis.conj(), s) for basis, s in self._roots]
+        transposed._couplings = [_Coupling(K.U.conj(), K.s, K.V.conj()) for K in self._couplings]
         return transposed
