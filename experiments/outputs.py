@@ -10,7 +10,22 @@ import pandas as pd
 from .paper import PLACES, place
 
 HOLDS, FAILS, NOT_RUN = "holds", "FAILS", "not run"
+
+# The kinds of claim, in the order of the claims table.
+STATEMENT = "statement"  # of the paper: each has one row, and only these are counted
+COMPARISON = "comparison"  # with the authors' code or figures
+FINDING = "finding"  # a test of what this project proves, or its answer to an open question
+REGRESSION = "regression check"  # a threshold that this project chose; not in the report
+KINDS = (STATEMENT, COMPARISON, FINDING, REGRESSION)
+
+# How a note starts if it changes the way that a statement is counted.
+CORRECTED = "as corrected"
 REFUTED = "refuted"  # by a proof in the report, so it does not fail a run
+UNTESTABLE = "not testable"
+
+AS_STATED, AFTER_CORRECTION = "holds as stated", "holds after a correction"
+FALSE, NOT_TESTABLE, UNDECIDED = "false", "not testable by experiment", "undecided"
+OUTCOMES = (AS_STATED, AFTER_CORRECTION, FALSE, NOT_TESTABLE, UNDECIDED)
 
 
 @dataclass(frozen=True)
@@ -57,6 +72,8 @@ class Claim:
     `holds` is None if the grid does not reach the claim, or if no experiment can decide it; then
     `note` says which. Otherwise `note` qualifies the verdict, with an erratum for instance.
     `numbers` are for the report's sentences: numbers or intervals, by name.
+    `kind` is one of `KINDS`. By default a place in the paper, or "analysis", as the source makes a
+    statement; "authors' code" a comparison; and any other a regression check.
     """
 
     key: str
@@ -67,11 +84,27 @@ class Claim:
     holds: bool | None
     note: str = ""
     numbers: dict[str, Any] = field(default_factory=dict)
+    kind: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.kind:
+            kinds = {**dict.fromkeys([*PLACES, "analysis"], STATEMENT), "authors' code": COMPARISON}
+            object.__setattr__(self, "kind", kinds.get(self.source, REGRESSION))
+        if self.kind not in KINDS:
+            raise ValueError(f"claim {self.key}: kind must be one of {KINDS}, got {self.kind!r}")
 
     @property
     def whose(self) -> str:
-        """The paper's if its source is a place in the paper, and otherwise this project's."""
-        return "paper" if self.source in (*PLACES, "analysis", "authors' code") else "project"
+        return "paper" if self.kind in (STATEMENT, COMPARISON) else "project"
+
+    @property
+    def outcome(self) -> str:
+        """The one of `OUTCOMES` that it is counted under."""
+        if self.holds:
+            return AFTER_CORRECTION if self.note.startswith(CORRECTED) else AS_STATED
+        if self.holds is not None or self.note.startswith(REFUTED):
+            return FALSE
+        return NOT_TESTABLE if self.note.startswith(UNTESTABLE) else UNDECIDED
 
     @property
     def where(self) -> str:

@@ -11,18 +11,20 @@ from typing import Any
 
 import pandas as pd
 
-from ..outputs import FAILS, Claim
+from ..outputs import FAILS, KINDS, Claim
 from ..stats import Interval
 from .files import write_text
 from .imports import module_of, script
 from .tables import read_rows, write_table
 
 CAPTION = (
-    "Each claim beside its measurement: first the paper's, then this project's own findings and "
-    "targets. Brackets hold 95% confidence intervals. Errata are numbered as in paper/report.pdf."
+    "Each claim beside its measurement: the paper's statements, once each; comparisons with the "
+    "authors' code and figures; this project's findings; and its regression checks, whose "
+    "thresholds it chose itself. Brackets hold 95% confidence intervals. Errata are numbered as in "
+    "paper/report.pdf."
 )
-COLUMNS = ["key", "source", "claim", "predicted", "measured", "verdict", "whose", "where"]
-SHOWN = ["whose", "where", "claim", "predicted", "measured", "verdict"]
+SHOWN = ["kind", "where", "claim", "predicted", "measured", "verdict"]
+COLUMNS = ["key", "source", *SHOWN[2:], "whose", "where", "kind", "outcome"]
 
 
 def _printed(value: Any) -> Any:
@@ -39,7 +41,7 @@ def write(directory: str, *experiments: str) -> None:
             claims += [stated] if isinstance(stated, Claim) else stated
         if not all(isinstance(claim, Claim) for claim in claims):
             sys.exit(f"{script(name, 'claims')}: claims must yield outputs.Claim")
-    claims.sort(key=lambda claim: claim.whose)
+    claims.sort(key=lambda claim: KINDS.index(claim.kind))
     rows = [[getattr(claim, column) for column in COLUMNS] for claim in claims]
     write_table(pd.DataFrame(rows, columns=COLUMNS), f"{directory}/claims", CAPTION, SHOWN)
     numbers = {c.key: {name: _printed(x) for name, x in c.numbers.items()} for c in claims}

@@ -1,27 +1,33 @@
 """What a run says when it ends."""
 
 import csv
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ..outputs import FAILS, HOLDS, REFUTED
+from ..outputs import COMPARISON, FAILS, FINDING, HOLDS, OUTCOMES, REGRESSION, STATEMENT, UNDECIDED
 from .agreement import compared, difference
 from .plan import Plan
 
 LISTED = 8  # changed files that are named
+APART = {
+    COMPARISON: "Comparisons with the authors' code and figures",
+    FINDING: "This project's findings",
+    REGRESSION: "Regression checks",
+}
 
 
 def _claims(table: str) -> Iterator[str]:
     with open(table, encoding="utf-8", newline="") as file:
         claims = list(csv.DictReader(file))
-    for whose, name in [("paper", "The paper's claims"), ("project", "This project's own")]:
-        verdicts = [claim["verdict"] for claim in claims if claim["whose"] == whose]
-        hold, fail, refuted = (
-            sum(v.startswith(w) for v in verdicts) for w in (HOLDS, FAILS, REFUTED)
-        )
-        counts = f"{hold} hold, {fail} fail, {len(verdicts) - hold - fail - refuted} undecided"
-        yield f"{name}: {counts}" + f", {refuted} refuted by a proof" * bool(refuted)
+    outcomes = Counter(claim["outcome"] for claim in claims if claim["kind"] == STATEMENT)
+    shown = [outcome for outcome in OUTCOMES if outcomes[outcome] or outcome != UNDECIDED]
+    yield "The paper's statements: " + "; ".join(f"{name} {outcomes[name]}" for name in shown)
+    for kind, name in APART.items():
+        if verdicts := [claim["verdict"].split()[0] for claim in claims if claim["kind"] == kind]:
+            hold, fail = verdicts.count(HOLDS), verdicts.count(FAILS)
+            yield f"{name}: {hold} hold, {fail} fail, {len(verdicts) - hold - fail} undecided"
 
 
 def _agreement(files: list[Path], committed: Path) -> Iterator[str]:
@@ -31,7 +37,8 @@ def _agreement(files: list[Path], committed: Path) -> Iterator[str]:
         return
     yield f"Numbers: {len(changes)} of {len(files)} files DIFFER from the committed ones"
     yield from changes[:LISTED]
-    yield from [f"  and {len(changes) - LISTED} more"] * (len(changes) > LISTED)
+    if len(changes) > LISTED:
+        yield f"  and {len(changes) - LISTED} more"
 
 
 def summary(plan: Plan, dag: Any) -> Iterator[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from experiments.outputs import Claim
+from experiments.outputs import FINDING, Claim
 
 SOURCE, TOLERANCE = "ex:RSVD_hard", 1e-4
 
@@ -38,12 +38,12 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
     if len(narrow := rows.error[~wide]):
         yield Claim(
             "example-narrow",
-            SOURCE,
+            "erratum 6",
             "With s_right below 3k that error is random, and larger",
             "median above 8",
             f"median {narrow.median():.3g}; "
             f"quartiles {narrow.quantile(0.25):.3g} and {narrow.quantile(0.75):.3g}",
             narrow.median() > 8 * (1 + TOLERANCE),
-            "erratum 6",
             numbers={"median": narrow.median()},
+            kind=FINDING,
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from experiments.outputs import REFUTED, Claim
+from experiments.outputs import FINDING, REFUTED, Claim
 from experiments.stats import exponent, mean
 from hodlr import bounds
 
@@ -36,6 +36,7 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         f"smallest: {closest}",
         closest.low > 1,
         numbers={"closest": closest},
+        kind=FINDING,
     )
     growth = max(exponent(group, "n", "ratio") for _, group in signed.groupby("t"))
     last = rows[(rows.n == rows.n.max()) & (rows.t == rows.t.min())].groupby("signs").ratio.mean()
@@ -46,12 +47,12 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         "exponent below 0.5, where the bound without signs has 1",
         f"largest: {growth}",
         growth.high < 0.5,
-        "measured, not proved",
-        {
+        numbers={
             "exponent": growth,
             "without": last[False],
             "with": last[True],
             "n": rows.n.max(),
             "t": rows.t.min(),
         },
+        kind=FINDING,
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from experiments.outputs import Claim
+from experiments.outputs import FINDING, REGRESSION, Claim
 
 from .plots import exponents
 
@@ -21,6 +21,7 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         largest.low <= 2,
         "on these spectra; no proof",
         numbers={"exponent": largest},
+        kind=FINDING,
     )
     control = max(
         (power for _, truncate, power in fitted if not truncate), key=lambda p: abs(p.value - 2)
@@ -33,4 +34,5 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         f"furthest from 2: {control}",
         1.5 < control.value < 2.2,
         numbers={"exponent": control},
+        kind=REGRESSION,  # of the fit: the lemma is counted where its equality is tested
     )

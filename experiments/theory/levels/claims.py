@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from experiments.outputs import Claim
+from experiments.outputs import FINDING, Claim
 from experiments.stats import bootstrap
 
 
@@ -21,4 +21,5 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         f"{factor} times as large",
         factor.low > 1,
         numbers={"factor": factor, "n": rows.n.iloc[0], "t": t},
+        kind=FINDING,
     )

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import pandas as pd
 
-from experiments.outputs import Claim
+from experiments.outputs import FINDING, REGRESSION, STATEMENT, UNTESTABLE, Claim
 
 from .plots import described, measurements, share
 
@@ -26,8 +26,25 @@ STATEMENTS = {
     "non-adaptivity": "Nystrom peeling asks the same queries of every matrix",
     "thm:hodlr_lower_bound": "Below the bound, two HODLR matrices answer alike to 1e-12",
     "thm:lower_bound_inexact": "A near-optimal HODLR matrix has near-optimal diagonal blocks",
+    "signed RSVD": "With signs, the squared error is within (1 + beta/3)^(L+1) of optimal",
+    "signed RSVD level": "With signs, a level exceeds its optimum by at most beta/3 of the total",
+    "signed RSVD leaves": "With signs, the leaves add 1/t of the squared error above them",
 }
-NOTES = {"thm:main_full_RSVD": "but see erratum 10"}
+REPAIRED = ("signed RSVD", "signed RSVD level", "signed RSVD leaves")
+# Steps in the proofs of statements that are counted, and the sizes at which a false one holds.
+UNCOUNTED = ("split by level", "error of a level", "thm:main_full_RSVD")
+# These concern every algorithm. An experiment can check only the construction in their proofs.
+LOWER_BOUNDS = {
+    "thm:hodlr_lower_bound": "Recovering a HODLR matrix takes k log2(n/k) products",
+    "thm:lower_bound_inexact": "An excess error of epsilon takes of order k/epsilon products",
+}
+
+
+def _source_and_kind(theorem: str) -> tuple[str, str]:
+    if theorem in REPAIRED:
+        return "repaired theorem", FINDING
+    source = theorem if theorem.startswith("thm:") else "analysis"
+    return source, REGRESSION if theorem in (*UNCOUNTED, *LOWER_BOUNDS) else STATEMENT
 
 
 def claims(rows: pd.DataFrame) -> Iterator[Claim]:
@@ -37,7 +54,7 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         worst = max(cases, key=lambda m: (not m.holds, abs(share(m) - 1) if equality else share(m)))
         key, measured = theorem.removeprefix("thm:").replace(" ", "-"), described(worst)
         measured = f"worst of {len(cases)} cases: {measured}" if len(cases) > 1 else measured
-        holds, note, numbers = worst.holds, NOTES.get(theorem, ""), {"ratio": share(worst)}
+        holds, numbers = worst.holds, {"ratio": share(worst)}
         if worst.trivial > 0:
             # A case proves something only if doing nothing fails it, and the range finder ran.
             rejected = [m for m in cases if m.trivial > 1]
@@ -49,13 +66,18 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
                 f"cases, {telling} of them with the range finder"
             )
         undecided = holds and numbers.get("telling") == 0
+        source, kind = _source_and_kind(theorem)
         yield Claim(
             key,
-            theorem if theorem.startswith("thm:") else "analysis",
+            source,
             STATEMENTS[theorem],
             f"ratio to the prediction: {worst.relation} 1",
             measured,
             None if undecided else holds,
-            "undecided (no case is hard enough)" if undecided else note,
+            "undecided (no case is hard enough)" if undecided else "",
             numbers,
+            kind,
         )
+        if theorem in LOWER_BOUNDS:
+            why = f"{UNTESTABLE} (a lower bound; its construction is checked)"
+            yield Claim(f"{key}-statement", theorem, LOWER_BOUNDS[theorem], "", "", None, why)

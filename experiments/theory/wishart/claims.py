@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from experiments.outputs import Claim
+from experiments.outputs import UNTESTABLE, Claim
 from experiments.stats import with_excess
 
 
@@ -14,11 +14,11 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
     yield Claim(
         "lowerbd",
         "thm:lowerbd",
-        "Relative error epsilon takes of order k log(n/k) + k/epsilon products",
+        "An excess error of epsilon takes of order k log(n/k) + k/epsilon products",
         "a constant that is not stated",
         f"products x epsilon / k from {constants.min():.2g} to {constants.max():.3g}",
         None,
-        "illustrated only",
+        f"{UNTESTABLE} (a lower bound; illustrated)",
         {"least": constants.min(), "most": constants.max()},
     )
     yield Claim(
@@ -28,5 +28,5 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         "a constant that is not stated",
         "",
         None,
-        "not tested (the paper cites it)",
+        f"{UNTESTABLE} (a lower bound that the paper cites)",
     )
