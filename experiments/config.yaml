@@ -18,11 +18,16 @@ experiments:
       ranks: [1, 5, 10]
       betas: {first: 0.05, last: 0.5, count: 10}
       trials: 20
+      # Where 20 trials are too few to judge the value read off the paper's figure.
+      fresh:
+        - {rank: 5, beta: 0.05, method: RSVD2, trials: 40}
+        - {rank: 10, beta: 0.05, method: RSVD2, trials: 40}
     quick:
       n: 256
       ranks: [1]
       betas: {first: 0.05, last: 0.5, count: 3}
       trials: 5
+      fresh: []
   helix:
     group: reproduce
     mem_mb: 300
@@ -56,10 +61,17 @@ experiments:
       sizes: [32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384]
       betas: [1/log2(n), 0.15, 0.4]
       trials: 20
+      # As for poisson.
+      fresh:
+        - {n: 16384, beta: 1/log2(n), method: GN1, trials: 40}
+        - {n: 16384, beta: 0.15, method: GN1, trials: 60}
+        - {n: 16384, beta: 0.4, method: GN1, trials: 200}
+        - {n: 16384, beta: 0.4, method: RSVD1, trials: 40}
     quick:
       sizes: [64, 256, 512]
       betas: [1/log2(n), 0.4]
       trials: 10
+      fresh: [{n: 64, beta: 0.4, method: GN1, trials: 2}]
   diagrams:
     group: reproduce
     mem_mb: 300

@@ -52,7 +52,7 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Interval:
 
 
 def with_excess(rows: pd.DataFrame) -> pd.DataFrame:
-    """Add the paper's relative error (erratum 2), and 1/beta if there is a beta."""
+    """Add the excess error, which the paper calls relative (erratum 2), and any 1/beta."""
     rows = rows.assign(excess=rows.error / rows.optimum - 1)
     return rows.assign(inverse_beta=1 / rows.beta) if "beta" in rows else rows
 

@@ -11,6 +11,28 @@ from experiments.outputs import Claim
 
 FILE = Path(__file__).parents[1] / "data" / "reference_errors.csv"
 STANDARD_ERRORS = 4
+# The figures that show each problem, and how many settings they plot.
+FIGURES = {
+    "poisson": ("Figures 4 and 5", 240),
+    "kernel": ("Figure 7", 36),
+    "hard": ("Figure 8", 120),
+}
+
+
+def variation(problem: str, point: pd.Series, column: str) -> float:
+    """The standard deviation of the authors' "error" or "excess", over its mean.
+
+    It is from their nearest setting with this method and rank, taking errors to be log-normal.
+    """
+    theirs = pd.read_csv(FILE).query("problem == @problem")
+    for name in ("k", "method", "truncate"):
+        theirs = theirs[theirs[name] == point[name]]
+    theirs = theirs[theirs.n == theirs.n.max()]
+    nearest = theirs.loc[np.log(theirs.inverse_beta * point.beta).abs().idxmin()]
+    variance = nearest.std_log_error**2
+    average = np.exp(nearest.mean_log_error + variance / 2)
+    deviation = average * np.sqrt(np.expm1(variance))
+    return deviation / (average - nearest.optimal_error if column == "excess" else average)
 
 
 def covered(rows: pd.DataFrame, problem: str) -> Iterator[tuple[Any, pd.Series]]:
@@ -55,14 +77,16 @@ def compare(rows: pd.DataFrame, problem: str) -> pd.DataFrame:
 
 
 def claim(rows: pd.DataFrame, problem: str) -> Claim:
-    z, total = compare(rows, problem).z.abs(), (pd.read_csv(FILE).problem == problem).sum()
+    z, (figures, plotted) = compare(rows, problem).z.abs(), FIGURES[problem]
     return Claim(
         f"{problem}-reference",
         "authors' code",
-        f"Mean log errors match the authors' implementation ({problem.capitalize()})",
+        f"Mean log errors match those of the authors' code ({problem.capitalize()})",
         f"within {STANDARD_ERRORS} standard errors",
-        f"at most {z.max():.2f}, over {len(z)} of {total} settings" if len(z) else "",
+        f"at most {z.max():.2f}, at {len(z)} of the {plotted} points of {figures}"
+        if len(z)
+        else "",
         bool((z <= STANDARD_ERRORS).all()) if len(z) else None,
         f"at {beyond} of {len(z)} settings" if (beyond := (z > STANDARD_ERRORS).sum()) else "",
-        {"distance": z.max(), "settings": len(z)} if len(z) else {},
+        {"distance": z.max(), "settings": len(z), "plotted": plotted} if len(z) else {},
     )

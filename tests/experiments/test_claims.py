@@ -4,27 +4,82 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from experiments import outputs
 from experiments.extension.comparison import claims as comparison
 from experiments.methods import FIT, identity
-from experiments.replication.readings import reading_claims
+from experiments.replication.readings import reading_claim
 from experiments.stats import with_excess
 from experiments.theory.checks import guarantees, measurement
 from experiments.theory.theorems import claims as theorems
 
 
 @pytest.mark.parametrize(
-    ("mean", "spread", "verdicts"),
+    ("mean", "spread", "holds"),
+    [(1.1, 0.05, True), (1.3, 1, None), (1.1, 1, None), (1.3, 0.05, False), (0.7, 0.05, False)],
+)
+def test_a_reading_holds_only_if_its_interval_is_within_the_limit(mean, spread, holds):
+    rows = pd.DataFrame({"k": 1, "x": 2 * (mean + spread * np.linspace(-1, 1, 20))})
+    claim = reading_claim("key", "", rows, "x", {"k == 1": 2, "k == 2": 2}, 9, factor=1.2)
+    assert (claim.holds, claim.kind) == (holds, outputs.COMPARISON)
+    assert claim.measured == f"{mean:.2f} to {mean:.2f}, at 1 of its 9 points"
+
+
+def test_one_point_that_disagrees_fails_a_figure_and_none_leaves_it_unrun():
+    rows = pd.DataFrame({"k": [1, 1, 2, 3], "x": [0.1, 2, 1, 3]})
+    readings = {f"k == {k}": 1 for k in (1, 2, 3)}
+    assert reading_claim("key", "", rows, "x", readings, 9, factor=2).verdict == "FAILS"
+    assert reading_claim("key", "", rows[:0], "x", readings, 9, factor=2).verdict == "not run"
+
+
+@pytest.mark.parametrize(("column", "limit"), [("excess", 1.721), ("error", 1.478)])
+def test_the_limit_of_a_reading_has_the_authors_spread_and_fresh_trials_decide(column, limit):
+    """Their nearest setting has errors of mean 53.53 and deviation 24.93, and the optimum 22.61.
+
+    So the limits are 1.2 exp(2 c / sqrt(20)), with c = 24.93 / 30.92 and 24.93 / 53.53.
+    """
+    point = {"k": 1, "method": "GN1", "truncate": True, "beta": 0.4, "fresh": [False, True]}
+    for value, holds in [(0.995 * limit, True), (1.005 * limit, False)]:
+        rows = pd.DataFrame({**point, column: [99, value]})
+        assert reading_claim("hard-readings", "", rows, column, {"k == 1": 1}, 9).holds is holds
+
+
+@pytest.mark.parametrize(
+    ("source", "holds", "note", "kind", "outcome"),
     [
-        (1.1, 0.05, [True]),
-        (1.3, 1, [None, None]),
-        (1.1, 1, [None, None]),
-        (1.3, 0.05, [False]),
-        (0.7, 0.05, [False]),
+        ("thm:main", True, "", "statement", "holds as stated"),
+        ("analysis", True, "as corrected by erratum 3", "statement", "holds after a correction"),
+        ("thm:main", np.False_, "as corrected by erratum 3", "statement", "false"),
+        ("thm:main", None, "refuted (erratum 10)", "statement", "false"),
+        ("thm:main", None, "not testable", "statement", "not testable by experiment"),
+        ("authors' code", None, "", "comparison", "undecided"),
+        ("extension", True, "", "regression check", "holds as stated"),
     ],
 )
-def test_a_reading_holds_only_if_its_interval_is_within_the_limit(mean, spread, verdicts):
-    rows = pd.DataFrame({"k": 1, "x": 2 * (mean + spread * np.linspace(-1, 1, 20))})
-    assert [c.holds for c in reading_claims("key", "", rows, "x", {"k == 1": 2}, 1.2)] == verdicts
+def test_a_claim_has_one_kind_and_one_outcome(source, holds, note, kind, outcome):
+    claim = outputs.Claim("key", source, "", "", "", holds, note, {})
+    assert (claim.kind, claim.outcome) == (kind, outcome)
+
+
+def test_an_unknown_kind_is_refused():
+    with pytest.raises(ValueError, match="key: kind must be one of"):
+        outputs.Claim("key", "", "", "", "", True, kind="theorem")
+
+
+@pytest.mark.parametrize(
+    ("theorem", "counted", "kind"),
+    [
+        ("thm:right_factor", ["holds as stated"], "statement"),
+        ("thm:main_full_RSVD", [], "regression check"),
+        ("thm:hodlr_lower_bound", ["not testable by experiment"], "regression check"),
+        ("signed RSVD", [], "finding"),
+    ],
+)
+def test_a_passing_check_counts_for_the_paper_only_if_it_tests_a_statement(theorem, counted, kind):
+    case = dict(theorem=theorem, case="", relation=measurement.ALWAYS_BELOW, predicted=1)
+    rows = pd.DataFrame({**case, "measured": [0.1], "trivial": np.nan, "sketched": np.nan})
+    claims = list(theorems.claims(rows))
+    assert (claims[0].holds, claims[0].kind) == (True, kind)
+    assert [claim.outcome for claim in claims if claim.kind == "statement"] == counted
 
 
 @pytest.mark.parametrize(
@@ -65,7 +120,7 @@ def test_the_relations(relation, measured, holds):
     assert measurement.Measurement("", "", relation, 1.0, np.array(measured)).holds is holds
 
 
-def test_relative_error_is_that_of_the_figures():
+def test_the_excess_error_is_that_of_the_figures():
     assert list(with_excess(pd.DataFrame({"error": [3.0], "optimum": [2.0]})).excess) == [0.5]
 
 

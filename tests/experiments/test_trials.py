@@ -6,8 +6,9 @@ import pytest
 
 from experiments import methods
 from experiments.api import rng_for
-from experiments.problems.poisson import problem
+from experiments.problems.poisson import problem, solver
 from experiments.replication import reference
+from experiments.replication.hard import trials as hard
 from experiments.replication.kernel import trials as kernel
 from experiments.replication.kernel.plots import own_trials
 from experiments.replication.poisson import trials as poisson
@@ -21,6 +22,23 @@ def test_products_answered_from_memory_give_the_same_errors(method):
         rng = rng_for("poisson", 64, 2, 0.4, method, 0)
         H, _ = methods.peel(plain.operator, method, 2, 0.4, rng, row["truncate"])
         assert row["error"] == pytest.approx(plain.error(H))
+
+
+def test_wide_and_narrow_sketches_meet_the_same_poisson_operator(rng):
+    X = rng.standard_normal((1024, 3))
+    X[100:, 0] = 0
+    for sketch in (X, X[:, 1:], 0 * X):
+        assert np.allclose(poisson._solver(1024) @ sketch, solver(1024) @ sketch, atol=1e-14)
+
+
+def test_fresh_trials_share_no_seed_with_the_figures():
+    for plotted, fresh in [
+        (poisson.run(64, 2, 0.4, ["GN1"], 3), poisson.run(64, 2, 0.4, ["GN1"], 3, fresh=True)),
+        (hard.run(64, 0.4, 3), hard.run(64, 0.4, 3, fresh="GN1")),
+    ]:
+        rows = pd.DataFrame([*plotted, *fresh]).query("truncate and method == 'GN1'")
+        assert list(rows.fresh) == [False] * 3 + [True] * 3
+        assert rows.error.nunique() == 6
 
 
 def test_the_buckets_experiment_extends_the_poisson_trials():

@@ -6,7 +6,7 @@ import pandas as pd
 
 from experiments.outputs import Claim
 from experiments.replication import reference
-from experiments.replication.readings import reading_claims
+from experiments.replication.readings import reading_claim
 from experiments.stats import exponent, mean, with_excess
 
 FIGURE = "fig:exponential_growth"
@@ -23,12 +23,13 @@ READINGS = {
 
 
 def claims(rows: pd.DataFrame) -> Iterator[Claim]:
-    rows = with_excess(rows)
+    everything = with_excess(rows)
+    rows = everything[~everything.fresh]
     growth = exponent(rows[rows.method == "RSVD1"], "n", "excess")
     yield Claim(
         "hard-growth",
         FIGURE,
-        "RSVD1's relative error grows like n",
+        "RSVD1's excess error grows like n",
         "exponent from 0.8 to 1.2",
         str(growth),
         0.8 < growth.value < 1.2,
@@ -43,8 +44,8 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
             FIGURE,
             "With beta = 1/log2(n), GN1 and GN2 stay bounded as n grows",
             "exponent at most 0",
-            f"{trend}; relative error at most {worst}",
+            f"{trend}; excess error at most {worst}",
             trend.low <= 0,
         )
-    yield from reading_claims("hard-readings", FIGURE, rows, "excess", READINGS, 1.2)
+    yield reading_claim("hard-readings", FIGURE, everything, "excess", READINGS, 120)
     yield reference.claim(rows, "hard")

@@ -14,28 +14,41 @@ from experiments.api import (
     at_least,
     list_of,
     one_of,
+    optional,
+    record,
     rng_for,
 )
 from experiments.problems import hard
 
 SHRINKING = "1/log2(n)"
+RULE = {"anyOf": [FRACTION, one_of(SHRINKING)]}
+POINT = record(n=POWER_OF_TWO, beta=RULE, method=one_of(*methods.PEELING), trials=at_least(2))
 PARAMETERS = {
     "sizes": list_of(POWER_OF_TWO, 2),
-    "betas": list_of({"anyOf": [FRACTION, one_of(SHRINKING)]}),
+    "betas": list_of(RULE),
     "trials": at_least(2),
+    "fresh": optional(list_of(POINT, 0), []),
 }
+
+
+def _name(n: int, rule: float | str) -> str:
+    return f"n{n}-beta{'log' if rule == SHRINKING else rule}"
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
     for n, rule in product(p["sizes"], p["betas"]):
-        name = f"n{n}-beta{'log' if rule == SHRINKING else rule}"
-        yield Job(name, {"n": n, "rule": rule, "trials": p["trials"]})
+        yield Job(_name(n, rule), {"n": n, "rule": rule, "trials": p["trials"]})
+    for point in p["fresh"]:
+        n, rule, method = point["n"], point["beta"], point["method"]
+        settings = {"n": n, "rule": rule, "trials": point["trials"], "fresh": method}
+        yield Job(f"{_name(n, rule)}-{method}-fresh", settings)
 
 
-def run(n: int, rule: float | str, trials: int) -> Iterator[Row]:
+def run(n: int, rule: float | str, trials: int, fresh: str = "") -> Iterator[Row]:
+    """`fresh` names a method whose trials have seeds of their own, and only judge a reading."""
     problem, beta = hard.problem(n), 1 / math.log2(n) if rule == SHRINKING else float(rule)
-    for method, trial in product(methods.PEELING, range(trials)):
-        rng = rng_for("hard", n, beta, method, trial)
+    for method, trial in product([fresh] if fresh else methods.PEELING, range(trials)):
+        rng = rng_for("hard fresh" if fresh else "hard", n, beta, method, trial)
         H, row = methods.peel(problem.operator, method, 1, beta, rng)
         errors = {"error": problem.error(H), "optimum": problem.optimum(1)}
-        yield {**row, "rule": f"beta = {rule}", "trial": trial, **errors}
+        yield {**row, "rule": f"beta = {rule}", "trial": trial, "fresh": bool(fresh), **errors}

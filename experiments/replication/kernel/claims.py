@@ -6,7 +6,7 @@ import pandas as pd
 
 from experiments.outputs import Claim
 from experiments.replication import reference
-from experiments.replication.readings import reading_claims
+from experiments.replication.readings import reading_claim
 
 from .plots import own_trials
 
@@ -56,7 +56,7 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
     )
     # One value for each point, so that a repeated point gets no allowance for sampling error.
     means = trials.groupby(["n", "k", "beta", "method"], as_index=False).relative.mean()
-    yield from reading_claims("kernel-readings", FIGURE, means, "relative", READINGS, 2)
+    yield reading_claim("kernel-readings", FIGURE, means, "relative", READINGS, 36, factor=2)
     yield reference.claim(trials, "kernel")
     point = rows[(rows.method == "RSVD1") & (rows.k == 1) & (rows.beta == 0.75)]
     own, redrawn = point.relative[point.draw == 0], point.relative[point.draw > 0]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from experiments.outputs import Claim
 from experiments.replication import reference
-from experiments.replication.readings import reading_claims
+from experiments.replication.readings import reading_claim
 from experiments.stats import Interval, exponent, mean, ratio, with_excess
 
 RELATIVE, ABSOLUTE = "fig:poisson_oversample", "fig:poisson_oversample_nt"
@@ -24,7 +24,8 @@ UNTRUNCATED = {
 
 
 def claims(rows: pd.DataFrame) -> Iterator[Claim]:
-    rows = with_excess(rows)
+    everything = with_excess(rows)
+    rows = everything[~everything.fresh]
     cut, last = rows[rows["truncate"]], rows[rows.beta == rows.beta.min()]
 
     tail = cut[(cut.method != "RSVD1") & (cut.beta <= cut.beta.median())]
@@ -33,7 +34,7 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         "poisson-converge",
         RELATIVE,
         "GN1, GN2 and RSVD2 converge as 1/beta grows",
-        "exponent of the relative error below -0.5",
+        "exponent of the excess error below -0.5",
         f"slowest: {slowest}",
         slowest.high < -0.5,
         "as corrected by erratum 3",
@@ -46,7 +47,7 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         "poisson-stagnate",
         RELATIVE,
         "RSVD1 stagnates",
-        "relative error above 1 at the largest 1/beta",
+        "excess error above 1 at the largest 1/beta",
         f"smallest: {stuck}",
         stuck.low > 1,
         numbers={"least": stuck},
@@ -86,16 +87,14 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
     yield Claim(
         "poisson-operator",
         "eqn:poisson_def",
-        "The operator has the authors' norm and optimal errors",
-        "equal to 1e-9",
+        "The formula defines the operator of the figures",
+        "the authors' norm and optimal errors, to 1e-9",
         f"equal to {off:.0e}" if len(known) else "",
         off < 1e-9 if len(known) else None,
         "as corrected by erratum 1" if len(known) else "",
         numbers={"difference": off} if len(known) else {},
     )
-    edge = known[np.isclose(known.inverse_beta, 20)]
-    yield from reading_claims("poisson-readings", RELATIVE, edge, "excess", READINGS, 1.2)
-    yield from reading_claims(
-        "poisson-readings-untruncated", ABSOLUTE, edge, "error", UNTRUNCATED, 1.2
-    )
+    edge = everything[(everything.n == 1024) & np.isclose(everything.inverse_beta, 20)]
+    yield reading_claim("poisson-readings", RELATIVE, edge, "excess", READINGS, 120)
+    yield reading_claim("poisson-readings-untruncated", ABSOLUTE, edge, "error", UNTRUNCATED, 240)
     yield reference.claim(rows, "poisson")

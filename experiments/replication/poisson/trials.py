@@ -17,19 +17,24 @@ from experiments.api import (
     Row,
     at_least,
     list_of,
+    one_of,
+    optional,
     record,
     rng_for,
 )
 from experiments.problems import poisson
 from experiments.problems.base import Array, operator
 
+POINT = record(rank=COUNT, beta=FRACTION, method=one_of(*methods.PEELING), trials=at_least(2))
 PARAMETERS = {
     "n": POWER_OF_FOUR,
     "ranks": list_of(COUNT),
     "betas": record(first=FRACTION, last=FRACTION, count=at_least(2)),
     "trials": at_least(2),
+    "fresh": optional(list_of(POINT, 0), []),
 }
 WIDE = 10_000  # products in a trial, beyond which each method gets a job of its own
+FEW_ROWS = 256  # nonzero in a sketch, up to which a dense product is quicker than the FFT
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
@@ -47,6 +52,23 @@ def jobs(p: Parameters) -> Iterator[Job]:
                 {**settings, "names": names},
                 mem_mb=megabytes,
             )
+    for point in p["fresh"]:
+        k, beta, method = point["rank"], point["beta"], point["method"]
+        settings = {"n": p["n"], "k": k, "beta": beta, "trials": point["trials"], "fresh": True}
+        yield Job(f"k{k}-beta{beta:.4g}-{method}-fresh", {**settings, "names": [method]})
+
+
+def _solver(n: int) -> LinearOperator:
+    """Products by FFT, or by the matrix's few columns that a perforated sketch meets."""
+    by_fft, A = poisson.solver(n), poisson.matrix(n)
+
+    def multiply(X: Array) -> Array:
+        if np.count_nonzero(X[:, 0]) > FEW_ROWS:
+            return by_fft @ X
+        used = np.flatnonzero(X.any(axis=1))
+        return A[used].T @ X[used]  # A is symmetric
+
+    return operator(n, multiply, multiply)
 
 
 def _twice(A: LinearOperator, adaptive: bool) -> tuple[LinearOperator, LinearOperator]:
@@ -71,13 +93,18 @@ def _twice(A: LinearOperator, adaptive: bool) -> tuple[LinearOperator, LinearOpe
     return first, second
 
 
-def run(n: int, k: int, beta: float, names: list[str], trials: int) -> Iterator[Row]:
-    """A trial has one seed with and without truncation. So its random sketches serve both."""
-    problem = poisson.problem(n)
-    exact = {"optimum": problem.optimum(k), "norm": problem.norm()}
+def run(
+    n: int, k: int, beta: float, names: list[str], trials: int, fresh: bool = False
+) -> Iterator[Row]:
+    """A trial has one seed with and without truncation. So its random sketches serve both.
+
+    `fresh` trials are truncated, have seeds of their own, and only judge a value read off Figure 4.
+    """
+    problem, solver = poisson.problem(n), _solver(n)
+    facts = {"optimum": problem.optimum(k), "norm": problem.norm(), "fresh": fresh}
     for method, trial in product(names, range(trials)):
-        views = _twice(problem.operator, adaptive=method.startswith("RSVD"))
-        for truncate, A in zip((True, False), views, strict=True):
-            rng = rng_for("poisson", n, k, beta, method, trial)
+        views = [solver] if fresh else _twice(solver, adaptive=method.startswith("RSVD"))
+        for truncate, A in zip((True, False), views, strict=False):
+            rng = rng_for("poisson fresh" if fresh else "poisson", n, k, beta, method, trial)
             H, row = methods.peel(A, method, k, beta, rng, truncate)
-            yield {**row, "trial": trial, "error": problem.error(H), **exact}
+            yield {**row, "trial": trial, "error": problem.error(H), **facts}
