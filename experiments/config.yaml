@@ -45,14 +45,18 @@ experiments:
       fmm_check: {ranks: [1, 5], beta: 0.5}
       # The points that the authors' code was measured at, to be compared as distributions.
       repeated: [{rank: 5, beta: 0.75, trials: 12}, {rank: 1, beta: 0.75, method: RSVD1, trials: 10}]
-      # The paper's figure shows a far smaller error here, so the points are drawn afresh too.
-      redrawn: [{rank: 1, beta: 0.75, method: RSVD1, trials: 10}]
+      # The points that erratum 13 changes, with its fault imitated. The first is not random.
+      faulty:
+        - {rank: 1, beta: 0.75, method: RSVD1, trials: 1}
+        - {rank: 1, beta: 0.5, method: RSVD1, trials: 1}
+        - {rank: 1, beta: 0.3, method: RSVD1, trials: 1}
+        - {rank: 1, beta: 0.75, method: GN1, trials: 7}
     quick:
       n: 256
       ranks: [1, 20]
       fmm_check: {ranks: [1], beta: 0.5}
       repeated: [{rank: 1, beta: 0.75, trials: 2}]
-      redrawn: [{rank: 1, beta: 0.75, method: RSVD1, trials: 2}]
+      faulty: [{rank: 1, beta: 0.75, method: RSVD1, trials: 1}]
   hard:
     group: reproduce
     mem_mb: 400

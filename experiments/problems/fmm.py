@@ -10,7 +10,8 @@ from scipy.sparse.linalg import LinearOperator
 
 from .base import Array, operator
 
-PRECISION = 1e-4  # gives products good to about 1e-8; a looser one saves nothing
+PRECISION = 1e-4  # what is asked of FMM3D; a looser one saves nothing
+ACCURACY = 2e-8  # what its products then have, relative to their norm, as measured
 COLUMNS = 10  # in one call: each takes 60 MB at n = 16384, and more are no faster
 FEW = 4  # columns that are not worth cutting: a call costs as much again as its first column
 

@@ -26,7 +26,8 @@ SYMMETRIC = True
 def helix(n: int, draw: int = 0) -> Array:
     """Points of shape ``(n, 3)``, in the order of their first coordinate. Ours are draw 0."""
     x = np.linspace(-4, 4, n)
-    noise = 0.05 * rng_for("helix", n, *[draw] * bool(draw)).standard_normal((2, n))
+    rng = rng_for("helix", n, draw) if draw else rng_for("helix", n)
+    noise = 0.05 * rng.standard_normal((2, n))
     return np.column_stack([x, np.sin(2 * np.pi * x) + noise[0], np.cos(2 * np.pi * x) + noise[1]])
 
 

@@ -1,5 +1,7 @@
 """Shortcuts and extra trials in the experiments leave the paper's trials as they are."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,8 +11,9 @@ from experiments.api import rng_for
 from experiments.problems.poisson import problem, solver
 from experiments.replication import reference
 from experiments.replication.hard import trials as hard
+from experiments.replication.kernel import claims as kernel_claims
 from experiments.replication.kernel import trials as kernel
-from experiments.replication.kernel.plots import own_trials
+from experiments.replication.kernel.plots import both_products, kernel_fault, own_trials
 from experiments.replication.poisson import trials as poisson
 from experiments.theory.buckets import trials as buckets
 
@@ -67,8 +70,51 @@ def test_redrawn_points_differ_from_the_projects():
 @pytest.mark.parametrize(("shift", "agrees"), [(0, True), (1, False)])
 def test_a_repeated_kernel_point_is_compared_as_a_distribution(shift, agrees):
     point = {"n": 16384, "k": 5, "beta": 0.75, "method": "GN1", "truncate": True, "draw": 0}
+    point["faulty"] = False
     errors = np.exp(14.45 + shift + np.linspace(-0.5, 0.5, 12))
     rows = pd.DataFrame(
         {**point, "trial": i, "error": error, "norm": 2.5e4} for i, error in enumerate(errors)
     )
     assert reference.claim(own_trials(rows), "kernel").holds is agrees
+
+
+def test_the_fault_changes_just_the_points_with_a_sketch_of_one_column():
+    grid = [(k, m, beta) for k in (1, 2) for m in kernel.METHODS for beta in (0.3, 0.5, 0.75)]
+    faulty = [{"rank": k, "method": m, "beta": beta, "trials": 1} for k, m, beta in grid]
+    rows = list(kernel.run(64, [], product="exact", faulty=faulty))
+    for k, method, beta in grid:
+        rows += kernel.run(64, [k], beta, {method: 1}, "exact")
+    table = kernel_fault.make(pd.DataFrame(rows))
+    changed = table[~np.isclose(table.faulty, table.correct)]
+    assert set(zip(changed.k, changed.method, changed.beta, strict=True)) == {
+        (1, "GN1", 0.75),
+        *((1, "RSVD1", beta) for beta in (0.3, 0.5, 0.75)),
+    }
+    assert table.published.isna().all()  # the figure has another n
+
+
+@pytest.mark.parametrize(("faulty", "holds"), [(1.09, True), (8.1, False), (0.5, False)])
+def test_the_fault_must_give_the_published_value(faulty, holds):
+    common = {"n": 16384, "k": 1, "beta": 0.75, "trial": 0, "draw": 0, "norm": 1, "truncate": True}
+    methods = ["optimum", "GN1", "RSVD1", "RSVD1"]
+    rows = pd.DataFrame({**common, "method": methods, "error": [0.4, 9, 8.1, faulty]})
+    claims = kernel_claims.claims(rows.assign(faulty=[False] * 3 + [True]))
+    assert {claim.key: claim.holds for claim in claims}["kernel-fault"] == holds
+
+
+@pytest.mark.parametrize(
+    ("relative_error", "difference", "passes"),
+    [
+        (13.3, 1.7e-6, True),  # these three were measured, the last two at k = 25
+        (0.186, 2.4e-5, True),
+        (0.0135, 2.6e-4, True),
+        (13.3, 1.1e-4, False),
+        (0.0135, 8e-3, False),
+    ],
+)
+def test_the_limit_for_fmm3d_follows_the_size_of_the_error(relative_error, difference, passes):
+    point = {"k": 1, "beta": 0.5, "method": "GN1", "trial": 0, "draw": 0, "faulty": False}
+    errors = 2.5e4 * relative_error * np.array([1, 1 + difference])
+    rows = pd.DataFrame({**point, "norm": 2.5e4, "product": ["exact", "fmm3d"], "error": errors})
+    with nullcontext() if passes else pytest.raises(ValueError, match="disagree"):
+        assert len(both_products(rows)) == 1

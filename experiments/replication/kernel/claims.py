@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from experiments.outputs import Claim
+from experiments.outputs import COMPARISON, Claim
 from experiments.replication import reference
 from experiments.replication.readings import reading_claim
 
-from .plots import own_trials
+from .plots import kernel_fault, own_trials
 
 FIGURE = "fig:distances_oversample"
 READINGS = {
@@ -47,7 +47,7 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
     yield Claim(
         "kernel-norm",
         FIGURE,
-        "The figure's errors are divided by the norm of A",
+        "The figure shows the error, divided by the norm of A",
         "a norm near 2.5e4",
         f"{rows.norm.iloc[0]:.3g}",
         abs(rows.norm.iloc[0] / 2.5e4 - 1) < 0.1 if rows.n.iloc[0] == 16384 else None,
@@ -58,23 +58,18 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
     means = trials.groupby(["n", "k", "beta", "method"], as_index=False).relative.mean()
     yield reading_claim("kernel-readings", FIGURE, means, "relative", READINGS, 36, factor=2)
     yield reference.claim(trials, "kernel")
-    point = rows[(rows.method == "RSVD1") & (rows.k == 1) & (rows.beta == 0.75)]
-    own, redrawn = point.relative[point.draw == 0], point.relative[point.draw > 0]
-    if len(own) and len(redrawn):
-        numbers = {
-            "least": point.relative.min(),
-            "most": point.relative.max(),
-            "sketches": len(own),
-            "draws": len(redrawn),
-        }
+    if len(points := kernel_fault.make(rows).dropna()):
+        explained = points.published.between(points.least / 2, points.greatest * 2)
+        ratios, correct = points.faulty / points.published, points.correct / points.published
+        numbers = {"least": ratios.min(), "most": ratios.max(), "points": len(points)}
         yield Claim(
-            "kernel-outlier",
+            "kernel-fault",
             FIGURE,
-            "RSVD1's error at k = 1 and beta = 0.75",
-            "1.1 of the norm, from one trial",
-            "{least:.2g} to {most:.2g}, over {sketches} sketches "
-            "and {draws} other draws of the points".format(**numbers),
-            None,
-            "undecided (not reproduced; the paper's points are not known)",
-            numbers,
+            "The fault of erratum 13 gives the figure's values at k = 1",
+            "within a factor 2 of the range of our trials",
+            f"ratios {ratios.min():.2f} to {ratios.max():.2f}, at {len(points)} of its 36 points; "
+            f"without the fault, {correct.min():.2g} to {correct.max():.3g}",
+            explained.all(),
+            numbers=numbers,
+            kind=COMPARISON,
         )

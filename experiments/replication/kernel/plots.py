@@ -6,37 +6,48 @@ from matplotlib.figure import Figure
 
 from experiments.outputs import figure, shows, table
 from experiments.plots import style
+from experiments.problems.fmm import ACCURACY
 from experiments.replication import reference
 
-AGREEMENT = 1e-4  # FMM3D's products are good to about 1e-8, and peeling amplifies that
+# What peeling may make of an error in its products, by passing it down the levels. The runs at
+# k = 25 and beta = 0.75 show 220. GN1 with a square regression can amplify it by any factor.
+AMPLIFICATION = 5000
+# Figure 7 at the points of erratum 13, read by eye, by method and beta. All have k = 1.
+PUBLISHED = {("RSVD1", 0.75): 1.1, ("RSVD1", 0.5): 8, ("RSVD1", 0.3): 9, ("GN1", 0.75): 1.6e8}
 
 
 def own_trials(rows: pd.DataFrame) -> pd.DataFrame:
     """Each trial on the project's points once, with exact products where it ran with both."""
-    own = rows[(rows.draw == 0) & (rows.method != "optimum")]
+    own = rows[(rows.draw == 0) & (rows.method != "optimum") & ~rows.faulty]
     return own.drop_duplicates(["k", "beta", "method", "trial"]).astype({"truncate": bool})
 
 
 def both_products(rows: pd.DataFrame) -> pd.DataFrame:
-    """The trials that ran with both kinds of product. Raises if any pair disagrees."""
-    first = rows.query("trial == 0 and draw == 0").dropna(subset="product")
+    """The trials that ran with both kinds of product. Raises if any pair disagrees.
+
+    Inexact products move H by a share of the norm of A, or of H if that is the larger. The error
+    moves by no more than H does, so the smaller it is, the larger the share of it that may change.
+    """
+    first = rows.query("trial == 0 and draw == 0 and not faulty").dropna(subset="product")
     errors = first.pivot(index=["k", "beta", "method"], columns="product", values="error")
     pairs = errors.reindex(columns=["exact", "fmm3d"]).dropna().reset_index()
     pairs["relative difference"] = (pairs.fmm3d / pairs.exact - 1).abs()
-    if not np.all(pairs["relative difference"] <= AGREEMENT):
-        raise ValueError(f"FMM3D and the exact product disagree by more than {AGREEMENT}:\n{pairs}")
+    pairs["limit"] = AMPLIFICATION * ACCURACY * np.maximum(first.norm.iloc[0] / pairs.exact, 1)
+    if not np.all(pairs["relative difference"] <= pairs.limit):
+        raise ValueError(f"FMM3D and the exact product disagree by more than the limit:\n{pairs}")
     return pairs
 
 
 @shows("fig:distances_oversample")
 @figure
 def kernel_error(rows: pd.DataFrame) -> Figure:
-    """Error on the kernel matrix, divided by its norm (the paper's Figure 7), from
+    """Relative error on the kernel matrix (the paper's Figure 7), from
     the first trial at each point. Circles mark runs whose products went through FMM3D; where
     there are exact products too, the lines use those, with the same seeds. GN1 with no
     oversampling at all is off the scale."""
     both_products(rows)
-    rows = rows.query("trial == 0 and draw == 0").assign(relative=rows.error / rows.norm)
+    rows["relative"] = rows.error / rows.norm
+    rows = rows.query("trial == 0 and draw == 0 and not faulty")
     best, fmm = rows[rows.method == "optimum"], rows[rows["product"] == "fmm3d"]
     sweep = rows[rows["product"] == "exact"] if (rows["product"] == "exact").any() else fmm
     fig, (ax,) = style.panels(height=3.2)
@@ -52,15 +63,33 @@ def kernel_error(rows: pd.DataFrame) -> Figure:
 @shows("fig:distances_oversample")
 @table
 def kernel_fmm_check(rows: pd.DataFrame) -> pd.DataFrame:
-    """The error of the same trial with exact products and through FMM3D."""
+    """The absolute error of the same trial with exact products and through FMM3D. A difference
+    above the limit, which follows from FMM3D's accuracy, fails the run."""
     return both_products(rows)
 
 
 @shows("fig:distances_oversample")
 @table
+def kernel_fault(rows: pd.DataFrame) -> pd.DataFrame:
+    """Relative error at the points of the paper's Figure 7 that erratum 13 changes: as read off
+    the figure, with the fault imitated here (the median and range of its trials), and with
+    correct products (the first trial)."""
+    rows = rows.assign(relative=rows.error / rows.norm)
+    point = ["k", "method", "beta"]
+    errors = rows[rows.faulty].groupby(point, sort=False).relative
+    made = errors.agg(trials="size", faulty="median", least="min", greatest="max")
+    made["correct"] = own_trials(rows).query("trial == 0").set_index(point).relative
+    known = PUBLISHED if rows.n.iloc[0] == 16384 else {}
+    published = [known.get((method, beta)) if k == 1 else None for k, method, beta in made.index]
+    made.insert(0, "published", np.array(published, float))
+    return made.reset_index()
+
+
+@shows("fig:distances_oversample")
+@table
 def kernel_repeats(rows: pd.DataFrame) -> pd.DataFrame:
-    """The spread of the error, divided by the norm, at the points of the kernel figure that were
-    run more than once: with new sketches, or with new points too. The paper shows single draws."""
+    """The spread of the relative error at the points of the kernel figure that were run more
+    than once. The paper shows single trials."""
     trials = pd.concat([own_trials(rows), rows[rows.draw > 0]])
     trials["drawn anew"] = np.where(trials.draw > 0, "points and sketches", "sketches")
     errors = (

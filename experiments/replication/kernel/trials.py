@@ -1,7 +1,11 @@
 """GN1 and RSVD1 on the 1/r kernel, with exact products and again through FMM3D."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product as grid
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator
 
 from experiments import methods
 from experiments.api import (
@@ -18,6 +22,7 @@ from experiments.api import (
     rng_for,
 )
 from experiments.problems import fmm, kernel
+from experiments.problems.base import Array, Problem, operator
 
 METHODS = ("GN1", "RSVD1")
 POINT = record(("method",), rank=COUNT, beta=FRACTION, method=one_of(*METHODS), trials=COUNT)
@@ -28,6 +33,7 @@ PARAMETERS = {
     "fmm_check": record(ranks=list_of(COUNT), beta=FRACTION),
     "repeated": list_of(POINT, 0),
     "redrawn": optional(list_of(POINT, 0), []),
+    "faulty": optional(list_of(POINT, 0), []),
 }
 FMM_SECONDS = 0.5  # for one column at n = 16384, with room to spare
 
@@ -68,6 +74,20 @@ def jobs(p: Parameters) -> Iterator[Job]:
         yield Job(
             f"k{k}-beta{beta}-{method}-redrawn", {**settings, "draws": draws}, mem_mb=dense_mb
         )
+    if p["faulty"]:
+        settings = {"n": n, "ranks": [], "product": "exact", "faulty": p["faulty"]}
+        yield Job("faulty", settings, mem_mb=dense_mb)
+
+
+def with_fault(A: LinearOperator) -> LinearOperator:
+    """Erratum 13: every entry of a product with one column alone is replaced by its first."""
+    n = A.shape[0]
+    first_row = A.T @ np.eye(n, 1)[:, 0]
+
+    def product(X: Array) -> Array:
+        return np.full(X.shape, first_row @ X) if X.shape[1] == 1 else A @ X
+
+    return operator(n, product, product)  # the kernel matrix is symmetric
 
 
 def run(
@@ -77,34 +97,38 @@ def run(
     trials: dict[str, int] | None = None,
     product: str = "fmm3d",
     draws: int = 0,
+    faulty: list[Row] | None = None,
 ) -> Iterator[Row]:
     """Run each method's `trials`, on the project's points or on so many other `draws` of them.
 
-    Without trials, find the optimal errors.
+    With `faulty`, run those points with the fault of erratum 13. With neither, find the optima.
     """
-    for draw in range(bool(draws), draws + 1):
-        yield from _on_points(n, ranks, beta, trials or {}, product, draw)
-
-
-def _on_points(
-    n: int, ranks: list[int], beta: float, trials: dict[str, int], product: str, draw: int
-) -> Iterator[Row]:
-    problem = kernel.problem(n, product, draw)
-    facts = {"draw": draw, "norm": problem.norm()}
-    if not trials:
-        for k, optimum in zip(ranks, kernel.optima(n, ranks), strict=True):
-            yield {"n": n, "k": k, "method": "optimum", "trial": 0, "error": optimum, **facts}
-    for k, method in grid(ranks, trials):
-        for trial in range(trials[method]):
-            # The name is the same for both kinds of product.
-            name = (
-                "kernel",
-                n,
-                k,
-                beta,
-                method,
-                *[trial] * bool(trial),
-                *["draw", draw] * bool(draw),
+    for draw in range(1, draws + 1) if draws else [0]:
+        problem = kernel.problem(n, product, draw)
+        facts = {"n": n, "draw": draw, "norm": problem.norm(), "faulty": bool(faulty)}
+        if not trials and not faulty:
+            for k, optimum in zip(ranks, kernel.optima(n, ranks), strict=True):
+                yield {**facts, "k": k, "method": "optimum", "trial": 0, "error": optimum}
+        if faulty:
+            problem, counts = (
+                replace(problem, operator=with_fault(problem.operator)),
+                _counts(faulty),
             )
-            H, row = methods.peel(problem.operator, method, k, beta, rng_for(*name))
-            yield {**row, "product": product, "trial": trial, "error": problem.error(H), **facts}
+        else:
+            counts = {
+                (k, beta, name): count for k in ranks for name, count in (trials or {}).items()
+            }
+        for point, count in counts.items():
+            for trial in range(count):
+                yield {**_trial(problem, *point, trial, draw), "product": product, **facts}
+
+
+def _trial(problem: Problem, k: int, beta: float, method: str, trial: int, draw: int) -> Row:
+    """Its seed is the same for both kinds of product, and with the fault or without."""
+    name = ["kernel", problem.operator.shape[0], k, beta, method]
+    if trial:
+        name += [trial]
+    if draw:
+        name += ["draw", draw]
+    H, row = methods.peel(problem.operator, method, k, beta, rng_for(*name))
+    return {**row, "trial": trial, "error": problem.error(H)}
