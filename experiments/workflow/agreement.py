@@ -11,12 +11,11 @@ from pathlib import Path
 NUMBER = re.compile(r"(?<![\w.])(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
 TOLERANCE = 0.005  # relative, on top of one unit in the last printed digit
 ROUND_OFF = 1e-11  # smaller numbers are all round-off
-DERIVED = 2 / 3  # so what their row derives from them may differ by a factor of 3
+DERIVED = 2 / 3  # so a fraction that their row derives from them may differ by a factor of 3
+LARGE = 1000  # from here on, tables print numbers without their fractions
 # The hard instance's sketches have dependent columns, so round-off picks part of each basis. At the
 # largest n, another BLAS kernel moves one trial by up to 28%, and a mean of twenty by 4%.
-SENSITIVE = dict.fromkeys(
-    ["hard_growth", "hard-readings", "hard-readings-open", "hard-bounded", "level_errors"], 0.15
-)
+SENSITIVE = dict.fromkeys(["hard_growth", "hard-readings", "hard-bounded", "level_errors"], 0.15)
 MEASURES_THE_MACHINE = ("costs", "machine")
 
 
@@ -47,17 +46,17 @@ def keep_committed(files: list[Path], folder: Path) -> None:
 
 def _same_number(first: str, second: str, tolerance: float, beside_round_off: bool) -> bool:
     a, b = float(first), float(second)
-    if max(abs(a), abs(b)) < ROUND_OFF:
+    size = max(abs(a), abs(b))
+    if size < ROUND_OFF:
         return True
-    units = [
-        Decimal(text).as_tuple().exponent
-        for text in (first, second)
-        if not text.lstrip("-").isdigit()
-    ]
-    if not units and abs(a) < 1000:  # a count; a larger number may just have lost its fraction
-        return a == b
-    unit = 1.001 * 10.0 ** min(map(int, units), default=0)
-    return abs(a - b) <= unit + max(tolerance, DERIVED * beside_round_off) * max(abs(a), abs(b))
+    fractions = [text for text in (first, second) if not text.lstrip("-").isdigit()]
+    if not fractions:  # a count, or a large number that has lost its fraction in print
+        return a == b if size < LARGE else abs(a - b) <= tolerance * size
+    # The finer of the two last digits: "0.1" may be 0.1000 without its zeros, and is not 0.19.
+    last_digit = min(int(Decimal(text).as_tuple().exponent) for text in fractions)
+    if beside_round_off:
+        tolerance = DERIVED
+    return abs(a - b) <= 1.001 * 10.0**last_digit + tolerance * size
 
 
 def _same_row(old: list[str], new: list[str], tolerance: float) -> bool:
