@@ -5,13 +5,19 @@ most of the published ones.
 """
 
 import re
-from typing import Any
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from typing import IO, Any
 
 import numpy as np
 import scipy.sparse
 
+from . import fortran
 from .limits import Limit
+from .lines import numbered
 from .market import mirrored
+from .wanted import Wanted
 
 THIRD_LINE = re.compile(r"\s*([rcpi])([surhz])([ae])\s+(\d+)\s+(\d+)\s+(\d+)", re.I)
 SYMMETRIES = {"s": "symmetric", "h": "hermitian", "z": "skew-symmetric"}
@@ -22,52 +28,63 @@ def recognizes(start: str) -> bool:
     return len(lines) > 3 and bool(THIRD_LINE.match(lines[2])) and "(" in lines[3]
 
 
-def _numbers(lines: list[str], layout: str, count: int, what: str) -> list[str]:
-    """Separated by spaces, or else in Fortran's fixed columns, where they may touch."""
-    fields = " ".join(lines).split()
-    if len(fields) != count and (found := re.search(r"[iedfg](\d+)", layout, re.I)):
-        width = int(found[1])
-        fields = [
-            line[i : i + width] for line in lines for i in range(0, len(line.rstrip()), width)
-        ]
-    if len(fields) != count:
-        raise ValueError(f"its header promises {count} {what}, and it has {len(fields)}")
-    return [
-        re.sub(r"(?<=[\d.])[de]?([-+]\d+)$|[de](\d+)$", r"e\1\2", x.replace(" ", "").lower())
-        for x in fields
-    ]
+def _section(stream: IO[bytes], place: range, layout: str, count: int, what: str) -> Any:
+    """The numbers on the cards at `place`, which counts from the end of the first four lines."""
+
+    def cards() -> Iterator[str]:
+        body = (line for number, line in numbered(stream) if number > 4 and line.strip())
+        return islice(body, place.start, place.stop)
+
+    def taken(numbers: Iterator[float]) -> Any:
+        found = np.fromiter(islice(numbers, count + 1), float)
+        if len(found) != count:
+            raise ValueError(f"it has {len(found) if len(found) < count else 'more'}")
+        return found
+
+    with suppress(ValueError):
+        return taken(fortran.in_columns(cards(), layout, count, blanks=False))
+    with suppress(ValueError):
+        return taken(fortran.between_spaces(cards(), layout))
+    try:
+        return taken(fortran.in_columns(cards(), layout, count, blanks=True))
+    except ValueError as error:
+        raise ValueError(f"its header promises {count} {what} as ({layout}), and {error}") from None
 
 
-def read(text: str, limit: Limit) -> Any:
-    lines = text.splitlines()
-    field, symmetry, storage, *sizes = re.findall(THIRD_LINE, lines[2].lower())[0]
+def read(stream: IO[bytes], limit: Limit, wanted: Wanted) -> Any:
+    _, second, third, fourth = (line for _, line in islice(numbered(stream), 4))
+    field, symmetry, storage, *sizes = re.findall(THIRD_LINE, third.lower())[0]
     rows, columns, entries = map(int, sizes)
     limit.sparse((rows, columns), entries)
     if storage == "e":
         raise ValueError("it holds unassembled elements, which cannot be read")
-    _, *cards = map(int, lines[1].split())
-    layouts = [*re.findall(r"\(.*?\)", lines[3]), "", "", ""]
-    body = [line for line in lines[4 + any(cards[3:]) :] if line.strip()]
-    counts = {
-        "column pointers": columns + 1,
-        "row indices": entries,
-        "values": entries * {"p": 0, "c": 2}.get(field, 1),
-    }
-    ends = np.cumsum([0, *cards[:3], 0, 0, 0])
-    pointers, indices, values = (
-        _numbers(body[ends[i] : ends[i + 1]], layouts[i], count, what)
-        for i, (what, count) in enumerate(counts.items())
-    )
-    data = (
-        np.ones(entries)
-        if field == "p"
-        else np.array(values, float).view(complex if field == "c" else float)
-    )
-    structure = np.array(indices, int) - 1, np.array(pointers, int) - 1
-    if structure[1][-1] != entries:
+    wanted.check((rows, columns))
+    _, *cards = [*map(int, second.split()), 0, 0, 0, 0]
+    layouts = [*fortran.formats(fourth), "", "", ""]
+    # Right-hand sides add a line to the header.
+    ends = np.cumsum([1 if cards[3] else 0, *cards[:3]])
+
+    def section(i: int, count: int, what: str) -> Any:
+        return _section(stream, range(ends[i], ends[i + 1]), layouts[i], count, what)
+
+    def positions(i: int, count: int, what: str, largest: int) -> Any:
+        found = section(i, count, what)
+        if ((found < 1) | (found > largest) | (found % 1 != 0)).any():
+            raise ValueError(f"its {what} must be whole numbers from 1 to {largest}")
+        return found.astype(scipy.sparse.get_index_dtype(maxval=largest)) - 1
+
+    pointers = positions(0, columns + 1, "column pointers", entries + 1)
+    if pointers[-1] != entries:
         raise ValueError(
-            f"its header promises {entries} entries, and its columns have {structure[1][-1]}"
+            f"its header promises {entries} entries, and its columns have {pointers[-1]}"
         )
-    A = scipy.sparse.csc_array((data, *structure), (rows, columns))
+    indices = positions(1, entries, "row indices", rows)
+    if field == "p":
+        data = np.ones(entries)
+    elif field == "c":
+        data = section(2, 2 * entries, "values").view(complex)
+    else:
+        data = section(2, entries, "values")
+    A = scipy.sparse.csc_array((data, indices, pointers), (rows, columns))
     A.check_format(full_check=True)
-    return mirrored(A.tocoo(), SYMMETRIES.get(symmetry, "general"))
+    return mirrored(A.tocoo(copy=False), SYMMETRIES.get(symmetry, "general"))

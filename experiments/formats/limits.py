@@ -1,13 +1,15 @@
-"""The size limit, and the choice among several matrices in one file."""
+"""The size limit. Reading takes at most `COPIES` times what is counted against it."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import IO
 
 GIGABYTES = 3
+COPIES = 2
 ROW_BYTES = 256  # what a sparse matrix counts for each row, since sketches of it are dense
-CHUNK = 2**24
+ENTRY_BYTES = 64  # and for each listed entry, which is held in several layouts on the way to CSR
+CHUNK = 2**20
 
 
 @dataclass(frozen=True)
@@ -27,24 +29,13 @@ class Limit:
         )
 
     def sparse(self, shape: Sequence[int], entries: int = 0) -> None:
-        size = max(ROW_BYTES * max(map(int, shape)), 16 * entries)
+        size = max(ROW_BYTES * max(map(int, shape)), ENTRY_BYTES * entries)
         self.check(size, f"its sparse matrix of shape {tuple(map(int, shape))}")
 
-    def measure(self, stream: IO[bytes]) -> None:
+    def measure(self, stream: IO[bytes]) -> int:
         """Count what a stream unpacks to, keeping none of it."""
         stream.seek(size := 0)
         while chunk := stream.read(CHUNK):
             self.check(size := size + len(chunk))
         stream.seek(0)
-
-
-def choose(candidates: Collection[str], name: str | None, contents: Collection[str]) -> str:
-    """The one candidate, or the one that the user named."""
-    if name is None and len(candidates) == 1:
-        return next(iter(candidates))
-    if name is not None and name in contents:
-        return name
-    if name is None and candidates:
-        raise ValueError(f"it holds several matrices, {list(candidates)}: choose one as FILE:NAME")
-    wanted = "square matrix" if name is None else f"matrix named {name!r}"
-    raise ValueError(f"it holds no {wanted}; its entries are {list(contents)}")
+        return size

@@ -1,148 +1,157 @@
-"""A table of numbers, as NumPy, pandas and spreadsheets write it."""
+"""A table of numbers, as NumPy, pandas and spreadsheets write it.
 
-import codecs
-import io
+One pass finds its shape and its margins, and another fills the array.
+"""
+
+import csv
 import re
-from typing import Any
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import IO, Any
 
 import numpy as np
-import pandas as pd
 
-from ..problems.base import Array
+from . import labels
+from .limits import Limit
+from .lines import numbered
+from .wanted import Wanted
 
-GROUPED = r"[-+]?[1-9]\d{{0,2}}{}\d{{3}}"  # which may be a fraction, or thousands
-MISSING = ("", "na", "n/a", "null", "none", "-")
-
-
-def decode(data: bytes) -> str:
-    """Only labels can depend on a code page, so any will do for what is not Unicode."""
-    encoding = "utf-8-sig"
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    try:
-        text = codecs.getincrementaldecoder(encoding)().decode(data)
-    except UnicodeDecodeError:
-        text = data.decode("latin-1")
-    return text.replace("\xa0", " ").replace("\u2212", "-").rstrip("\x1a")
+IGNORED = re.compile(r'[\s,;|"]*|\s*(%|#(?![A-Z/0]+[!?]|N/A)).*|"?sep=."?')
+GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:[{0}]\d{{3}})+"  # which may be a fraction, or thousands
+SAMPLE = 21  # lines, of which the middle one shows the separator
+LABEL_BYTES = 100  # what a row's first cell takes while the margins are looked for
+Rows = Iterator[tuple[int, list[str]]]
 
 
-def _cells(text: str) -> tuple[Array, list[int], str]:
-    """The cells without comments, titles and empty rows or columns; their lines; the separator."""
-    lines = {
-        i: line
-        for i, line in enumerate(text.splitlines(), 1)
-        if not re.fullmatch(r'[\s,;|"]*|\s*(%|#(?![A-Z/0]+[!?]|N/A)).*|"?sep=."?', line)
-    }
-    if not lines:
+def _lines(stream: IO[bytes]) -> Iterator[tuple[int, str]]:
+    return ((i, line) for i, line in numbered(stream) if not IGNORED.fullmatch(line))
+
+
+def _separator(stream: IO[bytes]) -> str:
+    if not (lines := list(islice(_lines(stream), SAMPLE))):
         raise ValueError("it is empty")
-    sample = re.sub(r'".*?"', "0", list(lines.values())[len(lines) // 2].strip())
+    sample = re.sub(r'".*?"', "0", lines[len(lines) // 2][1].strip())
     if re.search(r"\d,\d+ +[-+]?\d", sample) and not re.search(r"[;\t|]", sample):
-        separator = " "  # with decimal commas
+        return " "  # with decimal commas
+    return next((mark for mark in ";\t|," if mark in sample), " ")
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        line = " ".join(line.split())
+    if '"' in line:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
-        separator = next((mark for mark in ";\t|," if mark in sample), " ")
-    width = max(len(line.split(None if separator == " " else separator)) for line in lines.values())
-    table = pd.read_csv(
-        io.StringIO("\n".join(lines.values())),
-        sep=r"\s+" if separator == " " else separator,
-        header=None,
-        names=range(width),
-        dtype=str,
-        na_filter=False,
-        skipinitialspace=True,
-    )
-    cells, numbers = np.strings.strip(table.fillna("").to_numpy(str)), list(lines)
-    while (
-        len(cells) > 2
-        and (cells[0] != "").sum() == 1 < (cells[-1] != "").sum() - 1
-        and _number(max(cells[0])) is None
-    ):
-        cells, numbers = cells[1:], numbers[1:]
-    cells = cells[:, (cells != "").any(axis=0)]
-    if cells[0, -1] == "" and len(cells) == cells.shape[1] and _are_labels(cells[0, :-1]):
-        cells[0] = np.roll(cells[0], 1)  # a header without a cell above the index
-    return cells, numbers, separator
+        cells = line.split(separator)
+    return list(map(str.strip, cells))
 
 
-def _number(cell: str) -> complex | None:
-    if "_" in cell or re.fullmatch(r"\([^ij]*\)", cell):  # Python reads 1_0 as 10, and (2) as +2
-        return None
-    try:
-        return complex(re.sub(r"(?<=\d)i$", "j", cell.replace("+-", "-").replace(",", ".")))
-    except ValueError:
-        return None
+def _is_title(cells: list[str], last: list[str], separator: str) -> bool:
+    if separator == "," and (len(cells), len(last)) == (1, 2):
+        return False  # it may head a single column that has decimal commas
+    filled = list(filter(None, cells))
+    return len(filled) == 1 and labels.number(filled[0]) is None and len(last) - last.count("") > 1
 
 
-def _counts(cells: Array) -> bool:
-    return any(
-        cells.tolist() == list(map(str, range(first, first + len(cells)))) for first in (0, 1)
-    )
+def _rows(stream: IO[bytes], separator: str) -> Rows:
+    """The cells of each line, without comments, titles and empty rows."""
+    rows = ((i, _split(line, separator)) for i, line in _lines(stream))
+    first = list(islice(rows, SAMPLE))
+    while len(first) > 2 and _is_title(first[0][1], first[-1][1], separator):
+        del first[0]
+    return chain(first, rows)
 
 
-def _are_names(cells: Array) -> bool:
-    return all(
-        _number(x) is None and x.lower() not in MISSING and re.search(r"[^\W\d]", x) for x in cells
-    )
+def _survey(rows: Rows, limit: Limit) -> tuple[list[int], list[str]]:
+    """The columns that are not empty, and the cells in the first of them."""
+    used: set[int] = set()
+    starts, cells_at_start = [], []
+    for _, cells in rows:
+        filled = [j for j, x in enumerate(cells) if x] if "" in cells else range(len(cells))
+        used.update(filled)
+        starts.append(filled[0] if filled else 0)
+        cells_at_start.append(cells[starts[-1]])
+        limit.check(max(8 * (len(used) - 1), LABEL_BYTES) * (len(starts) - 1), "its table")
+    if not used:
+        raise ValueError("it is empty")
+    columns = sorted(used)
+    pairs = zip(starts, cells_at_start, strict=True)
+    return columns, [cell if start == columns[0] else "" for start, cell in pairs]
 
 
-def _are_labels(cells: Array) -> bool:
-    return _are_names(cells) or _counts(cells)
+def _at(cells: list[str], columns: list[int]) -> list[str]:
+    return [cells[j] if j < len(cells) else "" for j in columns]
 
 
-def _margins(cells: Array) -> tuple[int, int]:
-    """Whether the first row is a header, and whether the first column is an index."""
-    (rows, columns), top, side = cells.shape, cells[0, 1:], cells[1:, 0]
-    if rows == columns > 1 and _are_labels(top) and _are_labels(side):
-        if _number(cells[0, 0]) is None or _are_names(top):
-            return 1, 1
-        if rows > 3:
-            raise ValueError(
-                f"its first row and column count from {top[0]}, so it may be a {rows} x {rows} "
-                f"matrix, or a {rows - 1} x {rows - 1} one with labels: empty the first cell if "
-                "they are labels, and write the second cell with a decimal point if not"
-            )
-    header = _are_names(cells[0]) or (rows == columns + 1 and _counts(cells[0]))
-    index = _are_names(cells[header:, 0]) or (
-        columns == rows - header + 1 and _counts(cells[header:, 0])
-    )
-    return int(header), int(index)
-
-
-def _with_points(cells: Array, separator: str) -> Array:
+def _with_points(rows: Rows, separator: str) -> Rows:
     """Turn decimal commas into points, unless a mark could be one for thousands."""
-    commas, points = (cells[np.strings.find(cells, mark) >= 0] for mark in ",.")
-    if commas.size and points.size:
+    doubtful = "." if separator == ";" else ","
+    grouped, all_grouped = re.compile(GROUPED.format(doubtful)), True
+    first: dict[str, str] = {}  # cell with each mark
+    for line, cells in rows:
+        joined = "".join(cells)
+        for mark in ",.":
+            if mark in joined and mark not in first:
+                first[mark] = next(cell for cell in cells if mark in cell)
+        if len(first) == 2:
+            raise ValueError(
+                f"it has both {first[',']!r} and {first['.']!r}: "
+                "use one decimal mark, and none for thousands"
+            )
+        if all_grouped and doubtful in joined:
+            all_grouped = all(grouped.fullmatch(cell) for cell in cells if doubtful in cell)
+        yield line, [cell.replace(",", ".") for cell in cells] if "," in joined else cells
+    if all_grouped and (cell := first.get(doubtful)):
         raise ValueError(
-            f"it has both {str(commas[0])!r} and {str(points[0])!r}: "
-            "use one decimal mark, and none for thousands"
-        )
-    marked, mark = (points, ".") if separator == ";" else (commas, ",")
-    if marked.size and all(
-        re.fullmatch(GROUPED.format(f"(?:[{mark}]\\d{{3}})*[{mark}]"), x) for x in marked
-    ):
-        first = str(marked[0])
-        raise ValueError(
-            f"{first!r} may mean {first.replace(mark, '')} or {first.replace(mark, '.')}: "
+            f"{cell!r} may mean {cell.replace(doubtful, '')} or {cell.replace(doubtful, '.')}: "
             "save it with commas between cells, decimal points, and no marks for thousands"
         )
-    return np.strings.replace(cells, ",", ".") if commas.size else cells
 
 
-def read(text: str) -> Any:
-    cells, lines, separator = _cells(text)
-    header, index = _margins(cells)
-    body = cells[header:, index:]
-    if not body.size:
-        raise ValueError("it has no numbers")
-    body = _with_points(body, separator)
-    if not (np.strings.find(body, "_") >= 0).any():
+def _numbers(cells: list[str], line: int, columns: list[int]) -> Any:
+    if "_" not in "".join(cells):
         try:
-            return body.astype(float)
+            return np.array(cells, float)
         except ValueError:
             pass
-    for (i, j), cell in np.ndenumerate(body):
-        if _number(cell) is None:
-            found = f"{str(cell)[:40]!r}, which is not a number" if cell else "no value"
-            raise ValueError(f"line {lines[i + header]}, column {j + index + 1} has {found}")
-    return np.vectorize(_number, [complex])(body)
+    numbers = list(map(labels.number, cells))
+    if None in numbers:
+        j = numbers.index(None)
+        found = f"{cells[j][:40]!r}, which is not a number" if cells[j] else "no value"
+        raise ValueError(f"line {line}, column {columns[j] + 1} has {found}")
+    return np.array(numbers)
+
+
+def read(stream: IO[bytes], limit: Limit, wanted: Wanted) -> Any:
+    separator = _separator(stream)
+    columns, first_column = _survey(_rows(stream, separator), limit)
+    rows = _rows(stream, separator)
+    first = next(rows)
+    first_row = _at(first[1], columns)
+    *top, last = first_row
+    if top and not last and (labels.are_labels(top) or labels.are_alike(top, first_column[1:])):
+        shifted = len(first_column) == len(columns) or labels.are_labels(first_column[1:])
+        if shifted:  # a header without a cell above the index
+            first_row, first_column[0] = ["", *top], ""
+    if wanted.points is None:
+        header, index = labels.of_matrix(first_row, first_column)
+    else:
+        header, index = labels.of_points(first_row, first_column, wanted.points)
+    if index:
+        columns = columns[1:]
+    shape = len(first_column) - 1 if header else len(first_column), len(columns)
+    if 0 in shape:
+        raise ValueError("it has no numbers")
+
+    limit.dense(shape)
+    A = np.empty(shape)
+    body = ((i, _at(cells, columns)) for i, cells in (rows if header else chain([first], rows)))
+    for i, (line, cells) in enumerate(_with_points(body, separator)):
+        numbers = _numbers(cells, line, columns)
+        if numbers.dtype.kind == "c" and A.dtype.kind != "c":
+            limit.dense(shape, numbers.itemsize)
+            real, A = A, np.empty(shape, complex)
+            A[:i] = real[:i]
+            del real
+        A[i] = numbers
+    return A

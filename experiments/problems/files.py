@@ -1,13 +1,18 @@
-"""Reading a user's own matrix; docs/own-matrix.md lists the kinds."""
+"""Reading a user's own matrix and points; docs/own-matrix.md lists the kinds."""
 
 import bz2
+import csv
 import gzip
+import math
 import runpy
 import struct
 import sys
 import tarfile
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
@@ -16,11 +21,22 @@ import scipy.io
 import scipy.sparse
 from scipy.sparse.linalg import aslinearoperator
 
-from ..formats import arrays, boeing, market, text
-from ..formats.limits import GIGABYTES, Limit, choose
+from ..formats import arrays, boeing, lines, market, text
+from ..formats.limits import COPIES, GIGABYTES, Limit
+from ..formats.wanted import Wanted
 
 START = 2**16  # bytes that the kind of a file, and its header, are read from
 DEEPEST = 3  # layers of compression and archives
+WIDENING = 8  # a byte of a file becomes at most about this many in an array
+MARKS = {
+    b"\x1f\x8b": "gzip",
+    b"BZh": "bzip2",
+    b"PK\x03\x04": "npz",
+    b"MATLAB": "mat",
+    b"\x93NUMPY": "npy",
+}
+UNPACKERS: dict[str, Any] = {"gzip": gzip.open, "bzip2": bz2.open}
+TEXT_READERS = {"market": market.read, "boeing": boeing.read, "table": text.read}
 DAMAGE = (
     ValueError,
     OSError,
@@ -30,6 +46,7 @@ DAMAGE = (
     zlib.error,
     tarfile.TarError,
     struct.error,
+    csv.Error,
     scipy.io.matlab.MatReadError,
 )
 
@@ -42,16 +59,46 @@ def split_name(path: str | Path) -> tuple[Path, str | None]:
 
 def read_matrix(path: str | Path, gigabytes: float = GIGABYTES) -> Any:
     """A finite square array, a CSR array, or a `LinearOperator` from a Python file."""
-    (file, name), limit = split_name(path), Limit(gigabytes)
-    defined = _run(file) if file.suffix == ".py" else None  # its own errors keep their traceback
+    return _read(path, Limit(gigabytes), points=None)
+
+
+def read_points(path: str | Path, n: int, gigabytes: float = GIGABYTES) -> Any:
+    """A finite real array of shape (n, dimension). The file may hold its transpose."""
+    points = _read(path, Limit(gigabytes), points=n)
+    return (points if len(points) == n else points.T).reshape(n, -1)
+
+
+def megabytes_to_read(path: str | Path, gigabytes: float, what: str = "matrix") -> int:
+    """A bound on the memory that reading takes, found without parsing any numbers."""
+    file, limit = split_name(path)[0], Limit(gigabytes)
+    if file.suffix == ".py":
+        return 0
+    with _blaming(f"{what} in {path}"), file.open("rb") as stream:
+        limit.check(file.stat().st_size)
+        size = _measure(stream, limit)
+    return math.ceil(COPIES * min(WIDENING * size, gigabytes * 1e9) / 1e6)
+
+
+@contextmanager
+def _blaming(what: str) -> Iterator[None]:
     try:
+        yield
+    except DAMAGE as error:
+        raise ValueError(f"cannot use the {what}: {error}") from None
+    except MemoryError:
+        raise ValueError(f"cannot use the {what}: there is too little memory to read it") from None
+
+
+def _read(path: str | Path, limit: Limit, points: int | None) -> Any:
+    file, name = split_name(path)
+    wanted = Wanted(name, points)
+    defined = _run(file) if file.suffix == ".py" else None  # its own errors keep their traceback
+    with _blaming(f"{'matrix' if points is None else 'points'} in {path}"):
         if defined is not None:
-            return _checked(_operator(defined, name), limit)
+            return _checked(_variable(defined, wanted), limit, wanted)
         limit.check(file.stat().st_size)
         with file.open("rb") as stream:
-            return _checked(_parse(stream, limit, name), limit)
-    except DAMAGE as error:
-        raise ValueError(f"cannot use the matrix in {path}: {error}") from None
+            return _checked(_parse(stream, limit, wanted), limit, wanted)
 
 
 def _run(file: Path) -> dict[str, Any]:
@@ -59,17 +106,19 @@ def _run(file: Path) -> dict[str, Any]:
     return runpy.run_path(str(file), run_name=file.stem)
 
 
-def _operator(defined: dict[str, Any], name: str | None) -> Any:
+def _variable(defined: dict[str, Any], wanted: Wanted) -> Any:
     public = [key for key in defined if not key.startswith("_")]
     candidates = [
         key
         for key in public
-        if isinstance(shape := getattr(defined[key], "shape", 0), tuple) and len(shape) == 2
+        if isinstance(shape := getattr(defined[key], "shape", 0), tuple) and wanted.fits(shape)
     ]
-    A = defined[choose(candidates, name, public)]
+    A = defined[wanted.choose(candidates, public)]
     A = A() if callable(A) and not isinstance(getattr(A, "shape", 0), tuple) else A
     if isinstance(A, np.ndarray) or scipy.sparse.issparse(A):
         return A
+    if wanted.points is not None:
+        return np.asarray(A)
     try:
         A = aslinearoperator(A)
         A.rmatvec(np.zeros(A.shape[0], A.dtype))
@@ -80,67 +129,102 @@ def _operator(defined: dict[str, Any], name: str | None) -> Any:
     return A
 
 
-def _parse(stream: IO[bytes], limit: Limit, name: str | None, depth: int = 0) -> Any:
-    """The contents decide the kind, whatever the name of the file."""
-    start = stream.read(START)
-    stream.seek(0)
+def _kind(stream: IO[bytes], depth: int) -> str:
+    """The contents decide, whatever the name of the file."""
     if depth > DEEPEST:
         raise ValueError("it is packed too many times over")
-    if start.startswith((b"\x1f\x8b", b"BZh")):
-        unpack: Any = bz2.open if start.startswith(b"BZh") else gzip.open
-        with unpack(stream) as unpacked:
-            return _parse(unpacked, limit, name, depth + 1)
+    start = stream.read(START)
+    stream.seek(0)
+    for mark, kind in MARKS.items():
+        if start.startswith(mark):
+            return kind
     if start[257:262] == b"ustar":
-        return _parse(_member(stream, limit, name), limit, None, depth + 1)
-    if start.startswith(b"PK\x03\x04"):
-        return arrays.npz(stream, limit, name)
-    if start.startswith(b"MATLAB") or (
-        0 in start[:4] and start[12:20].count(0) >= 6
-    ):  # or version 4
-        return arrays.mat(stream, limit, name)
-    if name is not None:
-        raise ValueError(f"it holds one matrix, so there is no {name!r} to choose")
-    if start.startswith(b"\x93NUMPY"):
-        return arrays.npy(stream, limit)
-    opening = text.decode(start)
+        return "tar"
+    opening = lines.opening(start)
     if "\0" in opening:
+        is_format_4 = 0 in start[:4] and start[12:20].count(0) >= 6  # which has no mark
+        return "mat" if is_format_4 else "unknown"
+    if market.recognizes(opening):
+        return "market"
+    return "boeing" if boeing.recognizes(opening) else "table"
+
+
+def _measure(stream: Any, limit: Limit, depth: int = 0) -> int:
+    """The bytes that it unpacks to; for a tar archive, those of the largest member."""
+    kind = _kind(stream, depth)
+    if kind in UNPACKERS:
+        with UNPACKERS[kind](stream) as unpacked:
+            return _measure(unpacked, limit, depth + 1)
+    if kind == "tar":
+        size = 0
+        for member in _members(stream, limit).values():
+            try:
+                size = max(size, _measure(member, limit, depth + 1))
+            except DAMAGE:  # which matters only if it is the one that is chosen
+                continue
+        return size
+    if kind == "npz":
+        return arrays.measure_npz(stream, limit)
+    return arrays.measure_mat(stream, limit) if kind == "mat" else limit.measure(stream)
+
+
+def _parse(stream: IO[bytes], limit: Limit, wanted: Wanted, depth: int = 0) -> Any:
+    kind = _kind(stream, depth)
+    if kind in UNPACKERS:
+        with UNPACKERS[kind](stream) as unpacked:
+            return _parse(unpacked, limit, wanted, depth + 1)
+    if kind == "tar":
+        members = _members(stream, limit)
+        listed = [file for file in members if not file.endswith(".txt") or len(members) == 1]
+        chosen = members[wanted.choose(listed, members)]
+        return _parse(chosen, limit, replace(wanted, name=None), depth + 1)
+    if kind == "npz":
+        return arrays.npz(stream, limit, wanted)
+    if kind == "mat":
+        return arrays.mat(stream, limit, wanted)
+    if kind == "unknown":
         raise ValueError("it is not text, nor .npy, .npz, .mat or a tar archive")
-    if is_market := opening.lstrip().lower().startswith("%%matrixmarket"):
-        market.check_header(opening, limit)
+    if wanted.name is not None:
+        raise ValueError(f"it holds one array, so there is no {wanted.name!r} to choose")
+    if kind == "npy":
+        return arrays.npy(stream, limit)
     limit.measure(stream)
-    whole = text.decode(stream.read())
-    if is_market:
-        return market.read(whole, limit)
-    return boeing.read(whole, limit) if boeing.recognizes(opening) else text.read(whole)
+    return TEXT_READERS[kind](stream, limit, wanted)
 
 
-def _member(stream: IO[bytes], limit: Limit, name: str | None) -> Any:
-    """In the SuiteSparse collection, the matrix is the file that is named after its folder."""
+def _members(stream: IO[bytes], limit: Limit) -> dict[str, Any]:
+    """The files of a tar archive, open for reading."""
     archive, files = tarfile.TarFile(fileobj=stream), {}
     for member in archive:
         limit.check(member.offset_data + member.size)
         if member.isfile() and not PurePosixPath(member.name).name.startswith("."):
-            files[member.name] = member
-    listed = [file for file in files if not file.endswith(".txt") or len(files) == 1]
-    named = [file for file in listed if PurePosixPath(file).stem == PurePosixPath(file).parent.name]
-    return archive.extractfile(files[choose(named or listed, name, files)])
+            files[member.name] = archive.extractfile(member)
+    return files
 
 
-def _checked(A: Any, limit: Limit) -> Any:
-    if len(A.shape) != 2 or A.shape[0] != A.shape[1] or not A.shape[0]:
-        raise ValueError(f"it must be square and not empty, and has shape {A.shape}")
+def _checked(A: Any, limit: Limit, wanted: Wanted) -> Any:
+    sparse = scipy.sparse.issparse(A)
     if A.dtype.kind not in "biufc":
         raise ValueError(f"it must hold numbers, and has dtype {A.dtype}")
+    wanted.check(A.shape)
     single = A.dtype.char in "efF"
     dtype = np.dtype(("F" if single else "D") if A.dtype.kind == "c" else "f" if single else "d")
-    if sparse := scipy.sparse.issparse(A):
-        limit.sparse(A.shape)
+    if sparse:
+        limit.sparse(A.shape, A.nnz // 2)  # of which a file may have listed one triangle
         if hasattr(A, "check_format"):
             A.check_format(full_check=True)
+        A = scipy.sparse.csr_array(A)
     elif not isinstance(A, np.ndarray):
         A.dtype = dtype
         return A
-    A = (scipy.sparse.csr_array(A) if sparse else np.asarray(A)).astype(dtype)
-    if not np.isfinite(A.data if sparse else A).all():
+    if wanted.points is not None and dtype.kind == "c":
+        raise ValueError("it must be real: give real and imaginary parts as two coordinates")
+    if sparse and wanted.points is None:
+        A = A.astype(dtype, copy=False)
+        values = A.data
+    else:
+        limit.dense(A.shape, dtype.itemsize)
+        A = values = np.asarray(A.toarray() if sparse else A, dtype)
+    if not np.isfinite(values).all():
         raise ValueError("it contains NaN or Inf")
     return A

@@ -27,6 +27,7 @@ dependencies:
       - fastjsonschema==2.22.3
       - fmm3dpy==2.1.0 ; platform_machine == 'x86_64' or sys_platform != 'linux'
       - fonttools==4.69.1
+      - fortranformat==2.0.3
       - fsspec==2026.9.0
       - george==0.4.4 ; platform_machine == 'x86_64' or sys_platform != 'linux'
       - gitdb==4.0.12

@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from ..api import Job, record
+from ..formats.limits import GIGABYTES
 from ..outputs import Output, outputs_of
-from ..problems.files import split_name
+from ..problems.files import megabytes_to_read, split_name
 from .imports import ROOT, SECTIONS, find, module_of, script, sources
 from .loading import jobs_of, load
 from .schema import CONFIG, ConfigError, validate
@@ -131,6 +132,15 @@ def captions(files: list[str]) -> Iterator[tuple[str, str | None]]:
             yield file, None
 
 
+def _user_file(key: str, given: str) -> Path:
+    path = Path(given).expanduser()
+    if re.search(r"[{}]", str(path)):
+        raise ConfigError(f"config.{key}: Snakemake cannot take a path with braces in it")
+    if not (file := split_name(path)[0]).is_file():
+        raise ConfigError(f"config.{key}: there is no file {file}")
+    return path
+
+
 class Plan:
     """The experiments that this config asks for. Raises `ConfigError` if it is wrong anywhere."""
 
@@ -138,12 +148,9 @@ class Plan:
         validate(config, CONFIG)
         self.config, self.quick = config, config["scale"] == "quick"
         self.results = f"results/{config['scale']}"
-        self.matrix = config["matrix"] and Path(config["matrix"]).expanduser()
+        self.files = {key: _user_file(key, config[key]) for key in ("matrix",) if config.get(key)}
+        self.matrix = self.files.get("matrix")
         if self.matrix:
-            if re.search(r"[{}]", str(self.matrix)):
-                raise ConfigError("config.matrix: Snakemake cannot take a path with braces in it")
-            if not (file := split_name(self.matrix)[0]).is_file():
-                raise ConfigError(f"config.matrix: there is no file {file}")
             # Two files of the same name, or two ranks, must not overwrite each other's results.
             digest = hashlib.sha256(bytes(self.matrix.resolve())).hexdigest()[:6]
             stem = re.sub(r"[^\w-]+", "_", self.matrix.name)[:80]
@@ -179,17 +186,23 @@ class Plan:
         }
         load(name, "claims")  # so that a mistake there shows before the trials have run
         group = entry.get("group", "default")
+        files = self.files if group == "matrix" else {}
+        try:
+            gigabytes = parameters.get("limit_gb", GIGABYTES)
+            reading = sum(megabytes_to_read(path, gigabytes, key) for key, path in files.items())
+        except ValueError as error:
+            raise ConfigError(str(error)) from None
         return Experiment(
             name,
             group,
             parameters,
             jobs_of(name, parameters),
             outputs_of(load(name, "plots")),
-            entry.get("mem_mb", DEFAULT_MEM_MB),
+            entry.get("mem_mb", DEFAULT_MEM_MB) + reading,
             entry.get("minutes", DEFAULT_MINUTES),
             self.results,
             None if self.quick else PUBLISHED.get(group),
-            [str(split_name(self.matrix)[0])] if group == "matrix" and self.matrix else [],
+            [str(split_name(path)[0]) for path in files.values()],
         )
 
     def members(self, *groups: str) -> list[Experiment]:
@@ -201,7 +214,8 @@ class Plan:
     @property
     def report(self) -> list[str]:
         """The report, and its published copy if there is one."""
-        return [f"{self.results}/report.pdf", *["paper/report.pdf"] * (not self.quick)]
+        built = f"{self.results}/report.pdf"
+        return [built] if self.quick else [built, "paper/report.pdf"]
 
     @property
     def gallery(self) -> str:

@@ -1,7 +1,10 @@
+import bz2
 import gzip
 import io
 import tarfile
+import tracemalloc
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,7 +12,8 @@ import pytest
 import scipy.io
 import scipy.sparse
 
-from experiments.problems.files import read_matrix
+from experiments.formats import lines
+from experiments.problems.files import megabytes_to_read, read_matrix
 
 BANNER = "%%MatrixMarket matrix "
 TEXT = BANNER + "coordinate real symmetric\n% a comment\n2 2 2\n1 1 1.5\n2 1 -2e0\n"
@@ -70,6 +74,15 @@ FORMS = {
     "a German spreadsheet": NAMED.to_csv(sep=";", decimal=",").encode("cp1252"),
     "BOM and empty cells": "\ufeffsep=;\r\n1,5;-2;\r\n-2;0;\r\n;;\r\n",
     "quoted decimal commas": '"1,5",-2\n-2,0\n',
+    "titles": "Matrix\nof;;\n1.5;-2\n-2;0\n",
+    "an empty first column": ",1.5,-2\n,-2,0\n",
+    "R's table": '"a b"  "c"\n"a b" 1.5\t-2\n"c" -2 0\n'.replace("\t", " "),
+    "spaces and decimal commas": "1,5 -2,0\n-2,0 0\n",
+    "old line ends and odd signs": "1.5\xa0\u22122\r-2 0\r\x1a",
+    "aligned columns": "  1.5   -2\n   -2    0\n",
+    "UTF-32": TEXT.encode("utf-32"),
+    "bzip2": bz2.compress(TEXT.encode()),
+    "complex further down": "1.5,-2\n-2,0+0i\n",
     "text": TEXT,
     "BOM and CRLF": "\ufeff" + TEXT.replace("\n", "\r\n"),
     "UTF-16": TEXT.encode("utf-16"),
@@ -96,6 +109,11 @@ def test_forms_of_one_matrix(tmp_path, data):
         ("coordinate pattern symmetric\n2 2 1\n2 1\n", [[0, 1], [1, 0]]),
         ("coordinate complex hermitian\n2 2 1\n2 1 1 2\n", [[0, 1 - 2j], [1 + 2j, 0]]),
         ("coordinate integer skew-symmetric\n2 2 1\n2 1 3\n", [[0, -3], [3, 0]]),
+        ("array integer skew-symmetric\n2 2\n3\n", [[0, -3], [3, 0]]),
+        ("array complex hermitian\n2 2\n1 0\n1 2\n3 0\n", [[1, 1 - 2j], [1 + 2j, 3]]),
+        ("array real general\n2 2\n1\n2\n3\n4\n", [[1, 3], [2, 4]]),
+        ("coordinate real general\n2 2 1\n1 2 5\n", [[0, 5], [0, 0]]),
+        ("coordinate real general\n2 2 0\n", [[0, 0], [0, 0]]),
     ],
 )
 def test_fields_and_symmetries(tmp_path, text, expected):
@@ -120,6 +138,19 @@ BAD = {
     "line 2, column 2 has no value": "1,2\n3,\n",
     "line 1, column 1 has 'NA'": "NA,2,3\n2,4,5\n3,5,7\n",
     r"shape \(3, 2\)": "5,2\n3,4\n1,1\n",
+    "'J', which is not a number": "1,2\n3,J\n",
+    "'1_0', which is not a number": "1,2\n3,1_0\n",
+    "line 1, column 1 has no value": ",2,3\n4,5,6\n7,8,9\n",
+    "column 1 has no value": ",2,2\n2,5,6\n2,8,9\n",
+    "both '1,5' and '2.5'": "1,5;2\n2.5;4\n",
+    "is empty": "# nothing\n",
+    "no numbers": "a,b,c\n",
+    "indices start at 1": TEXT.replace("2 1 -2", "2 0 -2"),
+    "outside its shape": TEXT.replace("2 1 -2", "3 1 -2"),
+    "first line must": BANNER + "array pattern general\n1 1\n",
+    "not the line of sizes": BANNER + "array real general\n2 2 4\n",
+    "on its diagonal": TEXT.replace("symm", "skew-symm"),
+    "packed too many": gzip.compress(gzip.compress(gzip.compress(gzip.compress(b"1")))),
     "line 4 is not an entry": TEXT.replace("1.5", "1,5"),
     "NaN": TEXT.replace("1.5", "nan"),
     "[Tt]runcated": TEXT.replace("2 2 2", "2 2 3"),
@@ -135,6 +166,51 @@ BAD = {
 def test_errors_name_the_file_and_the_cause(tmp_path, message):
     with pytest.raises(ValueError, match=f"my matrix.data: .*{message}"):
         read(tmp_path, BAD[message])
+
+
+LABELS = [
+    list("HIJ"),
+    list("ijk"),
+    ["Inf", "NaN", "x"],
+    ["NA", "DE", "None"],
+    ["nan", "inf", "J"],
+    ["1", "2", "X"],
+    ["1e3", "1_0", "2j"],
+    [2019, 2020, 2021],
+    [0.25, 0.5, 1.0],
+    ["2020-01-31", "2020-02-29", "2020-03-31"],
+]
+
+
+@pytest.mark.parametrize("labels", LABELS, ids=str)
+def test_labels_that_look_like_numbers(rng, tmp_path, labels):
+    A = rng.standard_normal((3, 3))
+    frame = pd.DataFrame(A, labels, labels)
+    forms = [frame.to_csv(index_label=corner) for corner in (None, "name", False)]
+    forms += [frame.reset_index(drop=True).to_csv(), frame.to_csv(sep=";", decimal=",")]
+    if any(str(label) in ("H", "k", "x", "DE", "X", "2020-01-31") for label in labels):
+        forms += [frame.to_csv(index=False), frame.to_csv(header=False)]
+    for text in forms:
+        assert np.array_equal(read(tmp_path, text), A)
+
+
+@pytest.mark.parametrize(
+    "sample",
+    ["sqr", "parabola", "some_functions", "testfunc_7.4_GLNX86", "testobject_7.4_GLNX86"],
+)
+def test_a_workspace_with_functions_and_objects(tmp_path, sample):
+    other = (Path(scipy.io.matlab.__file__).parent / f"tests/data/{sample}.mat").read_bytes()
+    plain = saved(scipy.io.savemat, {"A": MATRIX, "empty": {}, "cell": np.full((2, 2), "", object)})
+    for data in (plain + other[128:], plain[:128] + other[128:] + plain[128:]):
+        assert np.array_equal(read(tmp_path, data), MATRIX)
+        assert np.array_equal(read(tmp_path, data, ":A"), MATRIX)
+        with pytest.raises(ValueError, match="must hold numbers"):
+            read(tmp_path, data, ":cell")
+
+
+def test_a_damaged_variable_that_was_not_asked_for(tmp_path):
+    data = saved(scipy.io.savemat, {"A": MATRIX, "B": MATRIX})
+    assert np.array_equal(read(tmp_path, data[:-8], ":A"), MATRIX)
 
 
 def test_what_scipy_writes_as_harwell_boeing(rng, tmp_path):
@@ -168,9 +244,9 @@ def test_an_operator_from_a_python_file(tmp_path):
             read_matrix(f"{tmp_path}/mine.py{name}")
 
 
-def zipped(name, data):
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+def zipped(name, data, others=b""):
+    file = io.BytesIO(others)
+    with zipfile.ZipFile(file, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(name, data)
     return file.getvalue()
 
@@ -186,6 +262,14 @@ HUGE = {
     "array": BANNER + "array real general\n1000000 1000000\n1\n",
     "coordinate": BANNER + f"coordinate real general\n{10**12} {10**12} 1\n1 1 1\n",
     "entries": boeing("RUA", "1", "1", "1", 10**12),
+    "complex array": BANNER + "array complex general\n300 300\n",
+    "sparse npz with a false header": zipped(
+        "data.npy", HEADER, saved(np.savez, format="csr", shape=(2, 2))
+    ),
+    "table": gzip.compress((b"0 " * 400 + b"\n") * 400),
+    "complex table": gzip.compress((b"1j " + b"0 " * 299 + b"\n") * 300),
+    "column": gzip.compress(b"0\n" * 20000),
+    "bytes": saved(np.savez_compressed, np.zeros((400, 400), np.int8)),
     "gzip": gzip.compress(b"0 " * 10**6),
     "tar": tar({"a.mtx": "0 " * 10**6}),
     "zip": zipped("A.npy", bytes(2 * 10**6)),
@@ -199,3 +283,55 @@ def test_a_small_file_that_unpacks_beyond_the_limit_is_refused(tmp_path, data):
     assert len(data) < 10**4
     with pytest.raises(ValueError, match=r"limit of 0.001 GB; raise own_matrix's limit_gb"):
         read_matrix(tmp_path / "A", 0.001)
+
+
+def banded(n):
+    return scipy.sparse.diags_array([1.0] * 41, offsets=range(-20, 21), shape=(n, n)).tocsc()
+
+
+LARGE = {
+    "table": lambda: saved(np.savetxt, np.tri(700), fmt="%d", delimiter=","),
+    "market": lambda: saved(scipy.io.mmwrite, banded(3000), symmetry="symmetric"),
+    "boeing": lambda: written_as_boeing(banded(1500)),
+}
+
+
+def written_as_boeing(A):
+    scipy.io.hb_write(text := io.StringIO(), A)
+    return text.getvalue().encode()
+
+
+@pytest.mark.parametrize("make", LARGE.values(), ids=LARGE)
+def test_text_is_read_within_twice_the_limit(tmp_path, make):
+    (tmp_path / "A").write_bytes(make())
+    with pytest.raises(ValueError, match="limit"):
+        read_matrix(tmp_path / "A", 0.0038)
+    tracemalloc.start()
+    read_matrix(tmp_path / "A", 0.0041)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1e6 * megabytes_to_read(tmp_path / "A", 0.0041) <= 9e6
+
+
+def test_the_memory_to_ask_for_follows_the_unpacked_size(tmp_path):
+    A, text = np.zeros((350, 350)), "0 " * 490000  # each 0.98 MB
+    for data in [
+        text.encode(),
+        gzip.compress(text.encode()),
+        tar({"a": text, "b": "0", "damaged": "BZh"}),
+        saved(np.savez_compressed, A),
+        saved(scipy.io.savemat, {"A": A}, do_compression=True),
+        saved(scipy.io.savemat, {"A": A}, format="4"),
+    ]:
+        (tmp_path / "A").write_bytes(data)
+        assert megabytes_to_read(tmp_path / "A", 3) == 16
+
+
+def test_too_little_memory_and_too_long_a_line_are_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(lines, "LONGEST", 10)
+    with pytest.raises(ValueError, match="line 2 has 10 characters or more"):
+        read(tmp_path, "1 2\n3.000000 4\n")
+    header = {"descr": "<f8", "fortran_order": False, "shape": (10**9, 10**9)}
+    (tmp_path / "A").write_bytes(saved(np.lib.format.write_array_header_1_0, header))
+    with pytest.raises(ValueError, match="too little memory"):
+        read_matrix(tmp_path / "A", 1e12)

@@ -45,6 +45,16 @@ def test_mistakes_are_named_before_anything_runs(path, value, message):
         Plan(changed(path, value))
 
 
+def test_a_job_asks_for_the_memory_that_reading_takes(tmp_path):
+    (tmp_path / "A.csv").write_text("0," * 10**6)
+    config = changed("matrix", str(tmp_path / "A.csv"))
+    entry = config["experiments"]["own_matrix"]
+    assert Plan(config).experiments[0].mem_mb == entry["mem_mb"] + 32
+    entry["parameters"]["limit_gb"] = 0.001
+    with pytest.raises(ConfigError, match=r"matrix in .*A\.csv: .* limit of 0.001 GB"):
+        Plan(config)
+
+
 def test_the_quick_scale_writes_only_under_its_own_folder():
     targets = Plan(changed("scale", "quick")).targets("reproduce", "default", "benchmarks")
     assert {Path(target).parts[:2] for target in targets} == {("results", "quick")}

@@ -1,0 +1,54 @@
+"""What is looked for in a file, and the choice among several things that it holds."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """A square matrix, or else so many `points`. `name` is the user's choice."""
+
+    name: str | None = None
+    points: int | None = None
+
+    def fits(self, shape: Sequence[int]) -> bool:
+        if self.points is None:
+            return len(shape) == 2 and shape[0] == shape[1] > 0
+        if len(shape) == 2 and shape[0] == shape[1] > 3:  # the matrix, in place of its points
+            return False
+        return len(shape) in (1, 2) and self.points in shape and 0 not in shape
+
+    def check(self, shape: Sequence[int]) -> None:
+        if self.fits(shape):
+            return
+        if self.points is None:
+            raise ValueError(f"it must be square and not empty, and has shape {shape}")
+        raise ValueError(
+            f"it must hold a point for each of the matrix's {self.points} rows, "
+            f"with fewer coordinates than that, and has shape {shape}"
+        )
+
+    def _is_usual(self, entry: str) -> bool:
+        """Whether the SuiteSparse collection, which keeps much else beside it, names it so."""
+        path = PurePosixPath(entry)
+        if self.points is None:
+            return entry == "Problem.A" or path.stem == path.parent.name
+        return bool(re.fullmatch(r"Problem\.aux\.coord|.*_coord\.mtx", entry))
+
+    def choose(self, candidates: Collection[str], contents: Collection[str]) -> str:
+        """The one candidate, or the one that the user named."""
+        noun = "matrix" if self.points is None else "array"
+        if self.name in contents:
+            return str(self.name)
+        if self.name is not None:
+            missing = f"{noun} named {self.name!r}"
+        elif not candidates:
+            missing = "square matrix" if self.points is None else f"array of {self.points} points"
+        else:
+            best = list(filter(self._is_usual, candidates)) or list(candidates)
+            if len(best) > 1:
+                raise ValueError(f"it holds several, {best}: choose one {noun} as FILE:NAME")
+            return best[0]
+        raise ValueError(f"it holds no {missing}; its entries are {list(contents)}")
