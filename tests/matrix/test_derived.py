@@ -76,3 +76,33 @@ def test_what_cannot_be_proved_is_dropped(H):
     unscaled = hodlr.HODLR(H.tree, H._factors, H.leaves, replace(known.report, norm="equilibrated"))
     for G in known + known, known.truncate(1), known.truncate(leaf_size=5), 3 * H, 3 * unscaled:
         assert bounds(G) == (None, None)
+
+
+def with_error(H, error, scales=None, norm="frobenius"):
+    report = replace(H.report, matvecs=3, rmatvecs=4, estimated_error=error, norm=norm)
+    return hodlr.HODLR(H.tree, H._factors, H.leaves, report, H.hermitian, scales)
+
+
+def test_the_report_of_a_sum(H):
+    G = with_error(H, 2.0)
+    assert (G - 3 * G).report == hodlr.Report("sum", 6, 8, estimated_error=8.0)
+    scaled = with_error(H, 1.0, norm="equilibrated")
+    assert (
+        (G + scaled).report == (scaled + G).report == hodlr.Report("sum", 6, 8, norm="equilibrated")
+    )
+    G.report = replace(G.report, converged=False)
+    assert (G + H).report == (H + G).report == hodlr.Report("sum", 3, 4, converged=False)
+
+
+def test_truncation_adds_its_loss_to_the_estimated_error(rng, H):
+    change = H.toarray() - H.truncate(1).toarray()
+    plain = with_error(H, 5.0).truncate(1).report.estimated_error
+    assert plain == pytest.approx(np.hypot(5, np.linalg.norm(change)), rel=1e-5)
+    r, c = rng.uniform(10, 30, (2, N))
+    scaled = with_error(H, 5.0, (r, c), "equilibrated").truncate(1).report.estimated_error
+    # 8 probes of a difference of stable rank above 5 have a standard error below 11%.
+    assert scaled == pytest.approx(np.linalg.norm(np.outer(r, c) * change), rel=0.45)
+    without_scales = with_error(H, 5.0, norm="equilibrated")
+    assert without_scales.truncate(1).report.estimated_error is None
+    assert without_scales.truncate(2).report.estimated_error == 5
+    assert H.truncate(1).report.estimated_error is None

@@ -1,5 +1,6 @@
 """What a report still says after an operation on H, which stands for the same operation on A."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -27,6 +28,28 @@ def multiple(report: Report, c: float) -> Report:
         estimated_norm=times(report.estimated_norm),
         error_bound=times(report.error_bound),
     )
+
+
+def total(a: Report, b: Report) -> Report:
+    """For a sum. It has no bounds, since the chances that the two fail would add up."""
+    plain, error = a.norm == b.norm == "frobenius", None
+    if plain and a.estimated_error is not None and b.estimated_error is not None:
+        error = a.estimated_error + b.estimated_error
+    return Report(
+        "sum",
+        a.matvecs + b.matvecs,
+        a.rmatvecs + b.rmatvecs,
+        estimated_error=error,
+        converged=a.converged and b.converged,
+        norm="frobenius" if plain else "equilibrated",
+    )
+
+
+def truncated(report: Report, loss: float | None) -> Report:
+    """For a truncation that changes H by `loss` in the report's norm, if that is known."""
+    known = report.estimated_error
+    error = None if known is None or loss is None else math.hypot(known, loss)
+    return replace(report, estimated_error=error, optimality=None, error_bound=None)
 
 
 def rounded(

@@ -1,8 +1,10 @@
 """The inverse of a HODLR matrix, as an operator."""
 
+import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.linalg import LinAlgWarning
 
 from .._core.blocks import by_node, diagonals, siblings
 from .._core.checks import Array, finite_array, require_memory
@@ -24,7 +26,11 @@ class Inverse(OnTree):
         self._matrix = matrix
 
     def _times(self, x: Array) -> Array:
-        return self._matrix._solver.solve(finite_array("b", x), np.result_type(self.dtype, x))
+        solver = self._matrix._solver
+        y = solver.solve(finite_array("b", x), np.result_type(self.dtype, x))
+        if complaint := solver.complaint():
+            warnings.warn(complaint, LinAlgWarning, stacklevel=2)
+        return y
 
     def _adjoint(self) -> "Inverse":
         return Inverse(self._matrix._adjoint())

@@ -3,15 +3,18 @@
 import cmath
 import math
 import os
+import warnings
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import LinAlgWarning
 
 from .._core.blocks import adj, by_node, diagonals, norm
 from .._core.checks import Array, count, finite_array, require_memory, tolerance
+from .._core.estimate import estimate
 from .._core.factors import Factors
 from .._core.gaussian import gaussian
 from .._core.tree import Tree
@@ -20,10 +23,12 @@ from .expansion import Expansion
 from .inverse import Inverse
 from .linear import OnTree
 from .report import Report, Scales
+from .sensitivity import Sensitivity
 from .solver import Solver
 from .symmetric import SymmetricFactor
 
 ASYMMETRY = 1000  # units of round-off, by which a matrix to be factored may miss its adjoint
+LOSS_PROBES = 8
 
 
 class HODLR(OnTree):
@@ -135,14 +140,7 @@ class HODLR(OnTree):
     def __add__(self, x: Any) -> Any:
         if not (isinstance(x, HODLR) and self.tree.matches(x.tree)):
             return super().__add__(x)
-        a, b = self.report, x.report
-        report = Report(
-            "sum",
-            a.matvecs + b.matvecs,
-            a.rmatvecs + b.rmatvecs,
-            converged=a.converged and b.converged,
-            norm=a.norm if b.norm == "frobenius" else b.norm,
-        )
+        report = derived.total(self.report, x.report)
         factors, hermitian = self._factors.beside(x._factors), self.hermitian and x.hermitian
         return HODLR(self.tree, factors, self.leaves + x.leaves, report, hermitian)
 
@@ -191,13 +189,17 @@ class HODLR(OnTree):
         )
         ranks = expansion.ranks(rank, None if rtol is None else rtol * expansion.norm())
         ranks[: self.tree.levels] = map(min, ranks, self.ranks)
-        error = self.report.estimated_error
-        if loss := expansion.loss(ranks):
-            known = error is not None and self.report.norm == "frobenius"
-            error = math.hypot(error or 0, loss) if known else None
-        report = replace(self.report, estimated_error=error, optimality=None, error_bound=None)
         factors, leaves = expansion.truncated(ranks, self.dtype)
-        return HODLR(tree, factors, leaves, report, self.hermitian, self._scales)
+        result = HODLR(tree, factors, leaves, self.report, self.hermitian, self._scales)
+        loss: float | None = expansion.loss(ranks)
+        if self._scales:  # the singular values know the loss only in the plain norm
+            rows, columns = (x[:, None] for x in self._scales)
+            G = columns * gaussian((tree.n, LOSS_PROBES), rng=0)
+            loss = estimate(rows * (self @ G - result @ G))
+        elif loss and self.report.norm == "equilibrated":
+            loss = None
+        result.report = derived.truncated(self.report, loss)
+        return result
 
     def toarray(self) -> Array:
         """The dense matrix. Raises `MemoryError`, before allocating, if it cannot fit."""
@@ -243,18 +245,29 @@ class HODLR(OnTree):
     def _solver(self) -> Solver:
         return Solver(self.tree, self._factors, self.leaves, self.report.norm == "equilibrated")
 
+    @cached_property
+    def _sensitivity(self) -> Sensitivity:
+        return Sensitivity(self.tree, self._solver, self.report, self._scales)
+
     def solve(self, b: ArrayLike) -> Array:
         """Solve ``H x = b``, for a dense or sparse `b` of shape ``(n,)`` or ``(n, columns)``.
 
         The first call factors H, and later calls reuse the factors. Every solution's backward
         error is checked. Raises `numpy.linalg.LinAlgError` if H is singular to working
-        precision, and warns with `scipy.linalg.LinAlgWarning` if it nearly is.
+        precision, and warns with `scipy.linalg.LinAlgWarning` if it nearly is, or if H's
+        estimated error is large enough to make x meaningless for A.
         """
         rhs = self._right_hand_side(b)
         dtype = np.result_type(self.dtype, rhs)
         if not rhs.size:
             return np.zeros(rhs.shape, dtype)
-        x = self._solver.solve(self.tree.pad(rhs.reshape(len(rhs), -1)), dtype)
+        columns = self.tree.pad(rhs.reshape(len(rhs), -1))
+        x = self._solver.solve(columns, dtype)
+        complaints = [self._solver.complaint()]
+        if self.report.estimated_error is not None:
+            complaints.append(self._sensitivity.complaint(columns, x))
+        if any(complaints):
+            warnings.warn("; ".join(filter(None, complaints)), LinAlgWarning, stacklevel=2)
         return self.tree.unpad(x).reshape(rhs.shape)
 
     def slogdet(self) -> tuple[Any, float]:

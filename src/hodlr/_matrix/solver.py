@@ -1,11 +1,9 @@
 """Solves and determinants that are checked before they are returned."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.linalg import LinAlgError
-from scipy.linalg import LinAlgWarning
 
 from .._core.balance import COLUMNS, balance
 from .._core.blocks import adj, diagonals, norm
@@ -108,10 +106,16 @@ class Solver:
                 raise LinAlgError(f"the solve is unstable: its backward error is {backward:.1e}")
             self._factor_stably()
             return self.solve(rhs, dtype)
-        if self.condition * self.eps > NO_DIGITS:
-            message = f"the matrix is ill-conditioned (about {self.condition:.0e} or worse)"
-            warnings.warn(f"{message}: the solution may be inaccurate", LinAlgWarning, stacklevel=3)
         return x
+
+    def complaint(self) -> str | None:
+        """What to warn of, if round-off alone may spoil a solution."""
+        if self.condition * self.eps <= NO_DIGITS:
+            return None
+        return (
+            f"the matrix is ill-conditioned (about {self.condition:.0e} or worse): "
+            "the solution may be inaccurate"
+        )
 
     def _do_without_refinement(self) -> None:
         """A backward error that refinement takes out of a solve stays in a determinant."""
