@@ -1,6 +1,7 @@
 """Every operation on H against dense algebra, for any size, ordering and type."""
 
 import pickle
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ import scipy
 import scipy.sparse
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.sparse.linalg import aslinearoperator
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 import hodlr
 from experiments import oracle
@@ -90,16 +91,61 @@ def test_multiples_and_sums_are_hodlr(drawn, c):
 
 
 def test_other_operands_give_a_linear_operator(rng):
-    A = random(rng, (20, 20))
-    H, others = (
-        hodlr.best_approximation(A, 10),
-        [aslinearoperator(A), hodlr.best_approximation(A, 10, leaf_size=2)],
-    )
-    others.append(hodlr.approximate(A, 10, budget=20, points=rng.random(20), rng=rng))
-    for other in others:
-        for ours, theirs in [(H + other, 2 * A), (other - H, 0 * A), (H @ other, A @ A)]:
+    A, B = random(rng, (20, 20)), rng.integers(9, size=(20, 20), dtype=np.uint8)
+    H = hodlr.best_approximation(A, 10)
+    reordered = hodlr.approximate(B, 10, budget=20, points=rng.random(20), rng=rng)
+    sparse = scipy.sparse.csr_array(B), scipy.sparse.coo_matrix(B)
+    for other in aslinearoperator(B), reordered, B, B.tolist(), *sparse:
+        for ours, theirs in [
+            (H + other, A + B),
+            (other + H, A + B),
+            (H - other, A - B),
+            (other - H, B - A),
+        ]:
+            assert isinstance(ours, LinearOperator)
             assert not isinstance(ours, hodlr.HODLR)
             assert np.allclose(ours @ np.eye(20), theirs)
+    assert np.allclose((H @ reordered) @ np.eye(20), A @ B)
+    assert np.allclose((H.inverse() - B) @ A, np.eye(20) - B @ A)
+
+
+@pytest.mark.parametrize("c", [np.array(2.0), np.array(2, np.uint8), Fraction(2), np.array(2j)])
+def test_every_kind_of_number_gives_a_hodlr_multiple(c):
+    H = hodlr.best_approximation(np.tri(9, dtype=np.float32), 1)
+    for ours, factor in (c * H, c), (H * c, c), (H / c, 1 / c):
+        assert relative(ours.toarray(), complex(factor) * np.tri(9)) < 1e-6
+        assert ours.dtype == (np.complex64 if np.iscomplexobj(c) else np.float32)
+
+
+def test_bad_operands():
+    H = hodlr.best_approximation(np.tri(9), 1)
+    for operation, error, message in [
+        (lambda: H + 1, TypeError, "add_diagonal"),
+        (lambda: np.float64(1) - H, TypeError, "add_diagonal"),
+        (lambda: H + "A", TypeError, "array of numbers"),
+        (lambda: H + np.ones(9), ValueError, r"shapes \(9, 9\) and \(9,\)"),
+        (lambda: H + hodlr.best_approximation(np.tri(8), 1), ValueError, "shapes"),
+        (lambda: np.nan * H, ValueError, "finite"),
+        (lambda: H / np.array(0.0), ZeroDivisionError, "zero"),
+    ]:
+        with pytest.raises(error, match=message):
+            operation()
+
+
+@given(st.integers(1, 70), st.integers(1, 20), st.integers(1, 20), st.booleans(), st.booleans())
+def test_sums_over_different_leaf_sizes_are_hodlr(n, first, second, hermitian, with_points):
+    rng = np.random.default_rng(n)
+    A, points = random(rng, (n, n), complex), rng.random((n, 2)) if with_points else None
+    options = dict(budget=n, hermitian=hermitian, points=points, rng=rng)
+    A = A + A.conj().T if hermitian else A
+    H, G = (hodlr.approximate(A, 2, leaf_size=size, **options) for size in (first, second))
+    total, expected = pickle.loads(pickle.dumps(H - 3 * G)), H.toarray() - 3 * G.toarray()
+    assert total.tree.levels == min(H.tree.levels, G.tree.levels)
+    assert relative(total, expected) < 1e-14
+    assert relative(total.truncate(99), expected) < 1e-13
+    assert np.linalg.norm(total.leaves) <= np.linalg.norm(expected) * (1 + 1e-14)
+    assert not total.leaves[~total.tree.mask(total.tree.levels)].any()
+    assert exactly_hermitian(total) == hermitian
 
 
 @given(matrices())

@@ -1,13 +1,21 @@
 """What all the operators that the library returns have in common."""
 
+import numbers
 from typing import Any
 
 import numpy as np
 import scipy.sparse
-from scipy.sparse.linalg import LinearOperator
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from .._core.checks import Array, finite_array
 from .._core.tree import Tree
+
+
+def is_number(x: Any) -> bool:
+    """Whether x is a scalar, of Python or NumPy, or an array of no dimensions that holds one."""
+    if isinstance(x, np.ndarray | np.generic):
+        return x.ndim == 0 and x.dtype.kind in "biufc"
+    return isinstance(x, numbers.Number)
 
 
 class OnTree(LinearOperator):
@@ -36,6 +44,30 @@ class OnTree(LinearOperator):
 
     def dot(self, x: Any) -> Any:
         return super().dot(x.toarray() if scipy.sparse.issparse(x) else x)
+
+    def __add__(self, x: Any) -> Any:
+        return super().__add__(self._summand(x))
+
+    def __radd__(self, x: Any) -> Any:
+        return self + x
+
+    def __sub__(self, x: Any) -> Any:
+        return self + -self._summand(x)
+
+    def __rsub__(self, x: Any) -> Any:
+        return -self + x
+
+    def _summand(self, x: Any) -> LinearOperator:
+        """SciPy adds only its own operators."""
+        if is_number(x):
+            raise TypeError(
+                "cannot add a number to an operator: for H + c I, use H.add_diagonal(c)"
+            )
+        if not (hasattr(x, "matvec") or scipy.sparse.issparse(x)):
+            x = finite_array("the other term", x)
+        if tuple(x.shape) != self.shape:
+            raise ValueError(f"cannot add shapes {self.shape} and {x.shape}")
+        return aslinearoperator(x)
 
     def _right_hand_side(self, b: Any) -> Array:
         rhs, n = finite_array("b", b.toarray() if scipy.sparse.issparse(b) else b), self.tree.n

@@ -19,9 +19,10 @@ from .._core.factors import Factors
 from .._core.gaussian import gaussian
 from .._core.tree import Tree
 from . import derived, picture, storage
+from .coarsen import coarsened, refines
 from .expansion import Expansion
 from .inverse import Inverse
-from .linear import OnTree
+from .linear import OnTree, is_number
 from .report import Report, Scales
 from .sensitivity import Sensitivity
 from .solver import Solver
@@ -36,7 +37,7 @@ class HODLR(OnTree):
 
     Build one with `approximate`, `from_products`, `nystrom_peel`, `rsvd_peel`, `best_approximation`
     or `load`; the constructor is private. It never changes, and works in the caller's ordering.
-    Its multiples, and sums of two on the same tree, are HODLR too.
+    Its multiples, and sums of two whose trees differ at most in leaf size, are HODLR too.
 
     Attributes
     ----------
@@ -110,8 +111,7 @@ class HODLR(OnTree):
         scales = self._scales and (self._scales[1], self._scales[0])
         return HODLR(self.tree, factors, leaves, self.report, self.hermitian, scales)
 
-    def _scaled(self, c: Any) -> "HODLR":
-        c = c.item() if isinstance(c, np.number) else c  # so that single precision stays
+    def _scaled(self, c: complex) -> "HODLR":
         mantissa, exponent = math.frexp(abs(c))
         power_of_two = mantissa == 0.5 and not c.imag
         root = 2.0 ** (exponent // 2) if power_of_two else abs(c) ** 0.5
@@ -126,23 +126,35 @@ class HODLR(OnTree):
         return HODLR(self.tree, factors, leaves, report, hermitian, self._scales)
 
     def dot(self, x: Any) -> Any:
-        return self._scaled(x) if _is_number(x) else super().dot(x)
+        return self._scaled(_number(x)) if is_number(x) else super().dot(x)
 
     def __rmul__(self, x: Any) -> Any:
-        return self._scaled(x) if _is_number(x) else super().__rmul__(x)
+        return self._scaled(_number(x)) if is_number(x) else super().__rmul__(x)
 
     def __truediv__(self, x: Any) -> Any:
-        return self._scaled(1 / x) if _is_number(x) else super().__truediv__(x)
+        return self._scaled(1 / _number(x)) if is_number(x) else super().__truediv__(x)
 
     def __neg__(self) -> "HODLR":
         return self._scaled(-1)
 
     def __add__(self, x: Any) -> Any:
-        if not (isinstance(x, HODLR) and self.tree.matches(x.tree)):
-            return super().__add__(x)
-        report = derived.total(self.report, x.report)
-        factors, hermitian = self._factors.beside(x._factors), self.hermitian and x.hermitian
-        return HODLR(self.tree, factors, self.leaves + x.leaves, report, hermitian)
+        if isinstance(x, HODLR):
+            coarse, fine = sorted([self, x], key=lambda H: H.tree.levels)
+            if refines(fine.tree, coarse.tree):
+                return coarse._plus(fine)
+        return super().__add__(x)
+
+    def _plus(self, fine: "HODLR") -> "HODLR":
+        factors, leaves = coarsened(
+            fine.tree, self.tree, fine._factors, fine.leaves, fine.hermitian
+        )
+        report, hermitian = (
+            derived.total(self.report, fine.report),
+            self.hermitian and fine.hermitian,
+        )
+        return HODLR(
+            self.tree, self._factors.beside(factors), self.leaves + leaves, report, hermitian
+        )
 
     def diagonal(self) -> Array:
         """The diagonal, as a new array."""
@@ -321,8 +333,12 @@ class HODLR(OnTree):
         )
 
 
-def _is_number(x: Any) -> bool:
-    return isinstance(x, int | float | complex | np.number) and cmath.isfinite(x)
+def _number(x: Any) -> complex:
+    """As one of Python's, so that single precision stays."""
+    c = complex(x) if np.iscomplexobj(x) else float(x)
+    if not cmath.isfinite(c):
+        raise ValueError(f"a HODLR matrix can only be scaled by a finite number, got {x}")
+    return c
 
 
 def _unpickle(fields: dict[str, Array]) -> HODLR:
