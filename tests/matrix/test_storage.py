@@ -1,4 +1,7 @@
+import io
 import pickle
+import tracemalloc
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -105,3 +108,75 @@ def test_foreign_newer_and_damaged_files(tmp_path, change, message):
     np.savez(tmp_path / "H.npz", **fields)
     with pytest.raises(ValueError, match=message):
         hodlr.load(tmp_path / "H.npz")
+
+
+def flipped(data, position, bit):
+    damaged = bytearray(data)
+    damaged[position] ^= 1 << bit
+    return bytes(damaged)
+
+
+def check_flips(H, data, flips, opened):
+    refused = 0
+    for position, bit in flips:
+        try:
+            copy = opened(flipped(data, position, bit))
+        except ValueError:
+            refused += 1
+        else:
+            assert same(copy, H)
+            assert np.array_equal(copy._scales, H._scales)
+    assert refused > len(flips) / 2
+
+
+def random_flips(rng, start, stop):
+    return rng.integers([start, 0], [stop, 8], (600, 2))
+
+
+@pytest.mark.parametrize("version", [1, 3])
+def test_a_flipped_bit_gives_the_same_matrix_or_an_error(rng, tmp_path, version):
+    path = VERSION_1.with_name(f"version-{version}.npz")
+    data = path.read_bytes()
+
+    def opened(damaged):
+        (tmp_path / "H").write_bytes(damaged)
+        return hodlr.load(tmp_path / "H")
+
+    check_flips(hodlr.load(path), data, random_flips(rng, 0, len(data)), opened)
+
+
+def test_a_flipped_bit_in_a_pickle_or_in_the_header_of_a_large_entry(rng):
+    """An entry that is not read to its end escapes the check of its CRC."""
+    H = hodlr.best_approximation(random(rng, (70, 70)), 4)
+    data = pickle.dumps(H)
+    header = data.index(b"\x93NUMPY", data.index(b"left.npy"))
+    check_flips(H, data, [(header + i, bit) for i in range(12) for bit in range(8)], pickle.loads)
+    archive = data.index(b"PK"), data.rindex(b"PK") + 22
+    check_flips(H, data, random_flips(rng, *archive), pickle.loads)
+
+
+def test_false_sizes_allocate_nothing(tmp_path):
+    header = io.BytesIO()
+    claim = {"descr": "<f8", "fortran_order": False, "shape": (2**15, 2**12)}
+    np.lib.format.write_array_header_2_0(header, claim)
+    with zipfile.ZipFile(VERSION_1) as old, zipfile.ZipFile(tmp_path / "shape", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, header.getvalue() if name == "left.npy" else old.read(name))
+    data = VERSION_1.read_bytes()
+    # In the directory, an entry's stored size ends 23 bytes before its name.
+    (tmp_path / "size").write_bytes(flipped(data, data.rindex(b"left.npy") - 23, 6))
+    tracemalloc.start()
+    try:
+        for name, message in ("shape", r"shape \(32768, 4096\)"), ("size", "larger than the file"):
+            with pytest.raises(ValueError, match=message):
+                hodlr.load(tmp_path / name)
+        assert tracemalloc.get_traced_memory()[1] < 10**6
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_compressed_archive_with_arrays_in_fortran_order_opens(tmp_path):
+    with np.load(VERSION_1) as archive:
+        fields = {key: np.array(value, order="F") for key, value in archive.items()}
+    np.savez_compressed(tmp_path / "H.npz", **fields)
+    assert same(hodlr.load(tmp_path / "H.npz"), hodlr.load(VERSION_1))

@@ -317,7 +317,7 @@ class HODLR(OnTree):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A pickle holds the versioned format too, so it outlives changes to the classes.
-        return _unpickle, (storage.encode(*self._parts()),)
+        return _unpickle, (storage.to_pickle(*self._parts()),)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the blocks with their numerical ranks, and return the axes. Needs matplotlib."""
@@ -341,8 +341,8 @@ def _number(x: Any) -> complex:
     return c
 
 
-def _unpickle(fields: dict[str, Array]) -> HODLR:
-    return HODLR(*storage.decode(fields, "the pickle"))
+def _unpickle(fields: dict[str, Any]) -> HODLR:
+    return HODLR(*storage.from_pickle(fields))
 
 
 _unpickle.__module__ = "hodlr._matrix"  # the name that pickles hold, in every release

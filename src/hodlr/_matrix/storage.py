@@ -1,19 +1,20 @@
 """The file format; docs/file-format.md specifies it."""
 
+import io
 import json
 import os
 import uuid
-import zipfile
-import zlib
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from .._core.checks import Array, working_dtype
 from .._core.factors import Factors
 from .._core.tree import Tree
+from .archive import read_arrays
 from .report import Report, Scales
 
 FORMAT, VERSION = "hodlr", 3
@@ -59,7 +60,7 @@ def decode(fields: Mapping[str, Array], name: str) -> Parts:
         return _decode(fields)
     except KeyError as error:
         raise ValueError(f"{name} is damaged: the entry {error} is missing") from error
-    except (ValueError, TypeError, IndexError) as error:
+    except (ValueError, TypeError, IndexError, OverflowError) as error:
         raise ValueError(f"{name} is damaged: {error}") from error
 
 
@@ -115,12 +116,21 @@ def write(path: str | os.PathLike[str], *parts: *Parts) -> None:
 
 def read(path: str | os.PathLike[str]) -> Parts:
     with open(path, "rb") as file:
-        if file.read(2) != b"PK":
-            raise ValueError(f"{path} is not a HODLR file: it is empty, or not an .npz archive")
-        file.seek(0)
-        try:
-            with np.load(file, allow_pickle=False) as archive:
-                fields = dict(archive) if "version" in archive and "format" in archive else {}
-        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as e:
-            raise ValueError(f"{path} is truncated or damaged: {e}") from e
-    return decode(fields, str(path))
+        return _read(file, str(path))
+
+
+def _read(file: BinaryIO, name: str) -> Parts:
+    return decode(read_arrays(file, name, required=["format", "version"]), name)
+
+
+def to_pickle(*parts: *Parts) -> dict[str, Any]:
+    """The whole file, for its checksums; and its version, for older releases to refuse."""
+    file = io.BytesIO()
+    np.savez(file, **encode(*parts))  # type: ignore[arg-type]
+    return {"format": FORMAT, "version": VERSION, "archive": file.getvalue()}
+
+
+def from_pickle(fields: Mapping[str, Any]) -> Parts:
+    if "archive" in fields:
+        return _read(io.BytesIO(fields["archive"]), "the pickle")
+    return decode(fields, "the pickle")  # versions 1 and 2 hold the entries themselves
