@@ -216,6 +216,57 @@ def test_no_adjoint_is_found_before_any_product(rng, build):
         build(LinearOperator((N, N), matvec, dtype=float), 1, rng)
 
 
+class Forward(LinearOperator):
+    def _matvec(self, x):
+        return x
+
+
+LACKING = LinearOperator((N, N), lambda x: x, dtype=float)
+LACKING_BLOCKS = LinearOperator((N, N), lambda x: x, matmat=lambda X: X, dtype=float)
+
+
+@pytest.mark.parametrize(
+    "A", [2 * LACKING, LACKING_BLOCKS @ LACKING_BLOCKS, LACKING.T, -Forward(float, (N, N))]
+)
+def test_no_adjoint_in_a_part_is_named(A):
+    with pytest.raises(TypeError, match="no adjoint"):
+        hodlr.approximate(A, 1)
+
+
+@pytest.mark.parametrize("multiple", [False, True])
+@pytest.mark.parametrize(
+    "error",
+    [
+        AttributeError("'NoneType' object has no attribute 'solve'"),
+        TypeError("'NoneType' object is not callable"),
+        NotImplementedError("periodic boundaries"),
+        ValueError("cannot reshape array of size 211 into shape (14, 15)"),
+    ],
+)
+def test_the_callers_own_error_comes_through_as_it_is(error, multiple):
+    def adjoint(x):
+        raise error
+
+    A = LinearOperator((N, N), lambda x: x, adjoint, dtype=float)
+    with pytest.raises(type(error)) as caught:
+        hodlr.approximate(2 * A if multiple else A, 1)
+    assert caught.value is error
+
+
+def test_so_does_one_from_a_compiled_function():
+    with pytest.raises(ValueError, match=r"^shapes .* not aligned"):
+        hodlr.approximate(LinearOperator((N, N), np.eye(3).dot, np.eye(3).dot, dtype=float), 1)
+
+
+def test_so_does_one_from_a_transpose_if_it_is_needed():
+    class Broken(Bare):
+        T = property(lambda self: self.solver.transposed)
+
+    with pytest.raises(AttributeError, match="solver"):
+        hodlr.approximate(Broken(np.eye(N)), 1)
+    assert relative(hodlr.approximate(Broken(np.eye(N)), 1, hermitian=True), np.eye(N)) < 1e-10
+
+
 @from_products
 @pytest.mark.parametrize("blocks", [True, False])
 def test_wrong_shape_returned(rng, build, blocks):

@@ -1,6 +1,7 @@
 """The only door to the caller's matrix: counted, checked block products."""
 
 import inspect
+import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -46,8 +47,9 @@ def _defines(A: Any, name: str) -> bool:
 
 def _parts(A: Any) -> list[LinearOperator]:
     """The operators of which SciPy has made A a sum, product, multiple, power or transpose."""
-    made_by_scipy = type(A).__module__ == LinearOperator.__module__
-    return [x for x in getattr(A, "args", ()) if isinstance(x, LinearOperator)] * made_by_scipy
+    if type(A).__module__ != LinearOperator.__module__:
+        return []
+    return [x for x in getattr(A, "args", ()) if isinstance(x, LinearOperator)]
 
 
 def _takes_blocks(A: Any, adjoint: bool) -> bool:
@@ -59,8 +61,19 @@ def _takes_blocks(A: Any, adjoint: bool) -> bool:
     if parts := _parts(A):
         mirrored = type(A).__name__ in ("_AdjointLinearOperator", "_TransposedLinearOperator")
         return all(_takes_blocks(part, adjoint != mirrored) for part in parts)
-    prefix = "r" * adjoint
+    prefix = "r" if adjoint else ""
     return _defines(A, prefix + "matmat") or not _defines(A, prefix + "matvec")
+
+
+class WrongShape(ValueError):
+    """SciPy could not give a product's result the shape that it should have."""
+
+
+def _raised_by_scipy(error: Exception) -> bool:
+    """Whether the error comes from `LinearOperator` itself, and not from the caller's code."""
+    frames = traceback.walk_tb(error.__traceback__)
+    modules = {frame.f_globals.get("__name__") for frame, _ in frames}
+    return modules - {__name__} == {LinearOperator.__module__}
 
 
 @dataclass(frozen=True)
@@ -71,13 +84,24 @@ class Product:
     by_column: bool = False
 
     def __call__(self, X: Array) -> Any:
-        if self.by_column:
-            return np.column_stack([np.array(self.function(x.copy())) for x in X.T])
-        return self.function(X)
+        try:
+            if self.by_column:
+                return np.column_stack([np.array(self.function(x.copy())) for x in X.T])
+            return self.function(X)
+        except (NotImplementedError, TypeError, ValueError) as error:
+            # This is decided here, since a traceback does not come back from another process.
+            if not _raised_by_scipy(error):
+                raise
+            # Sums and products of operators reveal a missing adjoint only when it is called.
+            if isinstance(error, NotImplementedError) or "'NoneType' object is not" in str(error):
+                raise TypeError(NO_ADJOINT) from error
+            if "cannot reshape" in str(error):
+                raise WrongShape(str(error)) from error
+            raise
 
 
 def _scipys(A: Any, adjoint: bool) -> Product | None:
-    prefix = "r" * adjoint
+    prefix = "r" if adjoint else ""
     if _defines(A, prefix + "matmat") and _takes_blocks(A, adjoint):
         return Product(getattr(A, prefix + "matmat"))
     if _defines(A, prefix + "matvec"):
@@ -91,15 +115,21 @@ def _conjugated(transpose: Any, X: Array) -> Array:
     return np.asarray(transpose @ X.conj()).conj()
 
 
-def _by_matmul(A: Any) -> tuple[Product, Product | None]:
+def _by_matmul(A: Any, needs_adjoint: bool) -> tuple[Product, Product | None]:
     """For an object that has only `shape`, ``@`` and perhaps a transpose."""
+    forward = Product(partial(matmul, A))
     for name in ("H", "T", "transpose"):
-        if (other := getattr(A, name, None)) is not None:
+        try:
+            other = getattr(A, name)
+        except AttributeError as error:
+            if needs_adjoint and error.name != name:  # the property is there, and has failed
+                raise
+            continue
+        if other is not None:
             other = other() if inspect.isroutine(other) else other
-            return Product(partial(matmul, A)), Product(
-                partial(matmul if name == "H" else _conjugated, other)
-            )
-    return Product(partial(matmul, A)), None
+            multiply = matmul if name == "H" else _conjugated
+            return forward, Product(partial(multiply, other))
+    return forward, None
 
 
 def _as_array(A: Any) -> Array:
@@ -137,9 +167,10 @@ class Operator:
         self.widest = 64 if sparse else 512
         if sparse or isinstance(A, np.ndarray):
             A = aslinearoperator(A.tocsr() if sparse else A)
-        self.sides = (
-            (_scipys(A, False), _scipys(A, True)) if hasattr(A, "matvec") else _by_matmul(A)
-        )
+        if hasattr(A, "matvec"):
+            self.sides = _scipys(A, False), _scipys(A, True)
+        else:
+            self.sides = _by_matmul(A, needs_adjoint)
         if needs_adjoint and self.sides[True] is None:
             raise TypeError(NO_ADJOINT)
         self.matvecs = self.rmatvecs = 0
@@ -168,12 +199,9 @@ class Operator:
         where = f"products {first} to {first + columns - 1}"
         try:
             Y = np.asarray(result())
+        except WrongShape as error:
+            raise ValueError(f"{name} returned the wrong shape in {where}: {error}") from error
         except Exception as error:
-            # Sums and products of operators reveal a missing adjoint only when it is called.
-            if adjoint and (isinstance(error, NotImplementedError) or "NoneType" in str(error)):
-                raise TypeError(NO_ADJOINT) from error
-            if isinstance(error, ValueError) and "cannot reshape" in str(error):
-                raise ValueError(f"{name} returned the wrong shape in {where}: {error}") from error
             error.add_note(f"raised by {name} in {where}")
             raise
         if Y.shape == shape[:1] and shape[1] == 1:
@@ -191,5 +219,7 @@ class Operator:
         return Y
 
     def tally(self, columns: int, adjoint: bool) -> None:
-        self.matvecs += columns * (not adjoint)
-        self.rmatvecs += columns * adjoint
+        if adjoint:
+            self.rmatvecs += columns
+        else:
+            self.matvecs += columns
