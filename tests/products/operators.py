@@ -1,11 +1,15 @@
-"""An operator that other processes can import, and that leaves a trace of what happens to it."""
+"""Operators that other processes can import, and a short way to have products made."""
 
 import os
 import signal
 import uuid
+from contextlib import contextmanager
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator
 
+from hodlr._core.operator import Operator
+from hodlr._products.ledger import Ledger
 from tests.helpers import smooth
 
 A = smooth(200) * np.linspace(1, 2, 200)
@@ -30,3 +34,25 @@ class Traced:
 
     def rmatvec(self, x):
         return self.A.T @ x
+
+
+def by_column(product, n=200, dtype=float):
+    return LinearOperator((n, n), product, product, dtype=dtype)
+
+
+@contextmanager
+def opened(matrix, path=None, executor=None, seed=0, announce=int):
+    with Ledger(Operator(matrix), seed, announce) as ledger:
+        ledger.open(path, executor)
+        yield ledger
+
+
+def sketch(matrix, path=None, executor=None, columns=8, adjoint=False, **options):
+    """Gaussian vectors and their images."""
+    with opened(matrix, path, executor, **options) as ledger:
+        (pair,) = ledger.multiply(ledger.gaussians(adjoint, b"sketch", range(columns), None))
+    return pair
+
+
+def records(path, n=200):
+    return (path.stat().st_size - 256) / (16 + 2 * 8 * n)

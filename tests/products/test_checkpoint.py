@@ -1,9 +1,11 @@
 import errno
+import fcntl
+import json
 import os
-import signal
-import subprocess
-import sys
-from concurrent.futures import ThreadPoolExecutor
+import shutil
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +13,13 @@ import pytest
 from scipy.sparse.linalg import LinearOperator
 
 import hodlr
-from tests.helpers import random, relative, smooth
+from tests.helpers import relative, smooth
+from tests.products.operators import opened, records, sketch
 
-N = 300
+N = 200
 A = smooth(N) * np.linspace(1, 2, N)
-IDENTIFYING = 2
+DATA = Path(__file__).parents[1] / "data"
+UNCOUNTED = 4 + 32  # the most that identify an exact operator, and that judge the result again
 OPTIONS = [
     dict(rtol=1e-6),
     dict(rank=3),
@@ -53,8 +57,9 @@ def path(tmp_path):
     return tmp_path / "my products"
 
 
-@pytest.mark.parametrize("options", OPTIONS)
-@pytest.mark.parametrize("error", [RuntimeError, KeyboardInterrupt])
+@pytest.mark.parametrize(
+    ("options", "error"), list(zip(OPTIONS, [RuntimeError, KeyboardInterrupt] * 2, strict=True))
+)
 def test_an_interrupted_call_resumes(path, options, error):
     def fail():
         raise error
@@ -63,32 +68,83 @@ def test_an_interrupted_call_resumes(path, options, error):
         hodlr.approximate(Counted(at=41, event=fail), **options, rng=1, checkpoint=path)
     H = hodlr.approximate(second := Counted(), **options, rng=1, checkpoint=path)
     assert same(H, hodlr.approximate(Counted(), **options, rng=1))
-    assert 0 < second.done - (H.report.products - 41) <= IDENTIFYING
-
-
-def program(path, at, event):
-    code = (
-        "import os, sys, hodlr; from tests.products.test_checkpoint import Counted;"
-        f"hodlr.approximate(Counted(at={at}, event=lambda: {event}),"
-        "rtol=1e-6, rng=1, checkpoint=sys.argv[1])"
-    )
-    root = Path(__file__).parents[2]
-    env = {**os.environ, "PYTHONPATH": f"{root / 'src'}{os.pathsep}{root}"}
-    return subprocess.Popen(
-        [sys.executable, "-c", code, path], env=env, stdin=subprocess.PIPE, stdout=subprocess.PIPE
-    )
+    assert 0 < second.done - (H.report.products - 41) <= UNCOUNTED
 
 
 def test_a_second_run_is_refused_and_a_killed_one_resumes(path):
-    with program(path, 50, "(print(flush=True), input())") as first:
-        assert first.stdout.readline()
+    context = get_context("fork")
+    reached = context.Event()
+
+    def hang():
+        reached.set()
+        time.sleep(60)
+
+    options = dict(rtol=1e-6, rng=1, checkpoint=path)
+    first = context.Process(target=hodlr.approximate, args=[Counted(A, 30, hang)], kwargs=options)
+    first.start()
+    try:
+        assert reached.wait(30)
         with pytest.raises(RuntimeError, match="in use by another run"):
-            hodlr.approximate(A, rtol=1e-6, checkpoint=path)
+            hodlr.approximate(A, **options)
+    finally:
         first.kill()
-    assert first.returncode == -signal.SIGKILL
+        first.join()
+    assert records(path) == 30
     H = hodlr.approximate(second := Counted(), rtol=1e-6, checkpoint=path)  # the seed is stored
     assert same(H, hodlr.approximate(Counted(), rtol=1e-6, rng=1))
-    assert second.done == H.report.products - 50 + IDENTIFYING
+    assert 0 < second.done - (H.report.products - 30) <= UNCOUNTED
+
+
+def test_copying_the_file_during_a_run_keeps_the_lock(path):
+    with opened(A, path), ProcessPoolExecutor(1, get_context("fork")) as other:
+        shutil.copy(path, path.with_name("backup"))
+        with pytest.raises(RuntimeError, match="in use by another run"):
+            other.submit(sketch, A, path).result()
+
+
+def test_forked_workers_do_not_keep_the_lock(path):
+    with ProcessPoolExecutor(1, get_context("fork")) as pool:
+        sketch(A, path, pool)
+        sketch(A, path, pool, columns=9)
+    assert records(path) == 9
+
+
+def refusing(code):
+    def refuse(*args):
+        raise OSError(code, os.strerror(code))
+
+    return refuse
+
+
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP, errno.EPERM])
+def test_without_locks_the_run_goes_on_with_a_warning(path, monkeypatch, code):
+    monkeypatch.setattr(fcntl, "flock", refusing(code))
+    with pytest.warns(RuntimeWarning, match="cannot be locked") as caught:
+        H = hodlr.approximate(A, 1, rng=0, checkpoint=path)
+    assert [warning.filename for warning in caught] == [__file__]
+    assert records(path) == H.report.products
+
+
+def test_without_locks_threads_are_still_kept_apart(path, monkeypatch):
+    monkeypatch.setattr(fcntl, "flock", refusing(errno.ENOSYS))
+    with pytest.warns(RuntimeWarning), opened(A, path):
+        for _ in range(2):
+            with pytest.raises(RuntimeError, match="in use by another run"):
+                sketch(A, path)
+
+
+def test_a_file_system_without_fsync_will_do(path, monkeypatch):
+    monkeypatch.setattr(os, "fsync", refusing(errno.EINVAL))
+    sketch(A, path)
+    assert records(path) == 8
+
+
+@pytest.mark.parametrize("change", [lambda b: b[:300], lambda b: b[:256] + b[256 + 3216 :]])
+def test_a_file_that_changes_during_the_run_is_not_believed(path, change):
+    sketch(A, path)
+    with opened(A, path) as ledger, pytest.raises(ValueError, match="changed by something else"):
+        path.write_bytes(change(path.read_bytes()))
+        ledger.multiply(ledger.gaussians(False, b"sketch", range(2), None))
 
 
 def test_a_second_run_in_the_same_process_is_refused(path):
@@ -99,15 +155,15 @@ def test_a_second_run_in_the_same_process_is_refused(path):
         hodlr.approximate(Counted(at=5, event=intrude), 1, checkpoint=path)
 
 
-@pytest.mark.parametrize("later", [dict(rtol=1e-9), dict(rank=4, budget=200)])
+@pytest.mark.parametrize("later", [dict(rtol=1e-9), dict(rank=4, budget=190)])
 def test_a_later_call_builds_on_what_is_there(rng, path, later):
     first = hodlr.approximate(A, rtol=1e-3, rng=rng, checkpoint=path)
     stored = path.read_bytes()
     H = hodlr.approximate(second := Counted(), **later, rng=rng, checkpoint=path)
-    assert second.done == H.report.products - first.report.products + IDENTIFYING
+    made = records(path) - first.report.products
+    assert made < H.report.products and 0 < second.done - made <= UNCOUNTED
     assert relative(H, A) < relative(first, A)
     assert path.read_bytes().startswith(stored)  # it is only ever appended to
-    assert path.stat().st_size == 256 + H.report.products * (16 + 2 * 8 * N)
 
 
 @pytest.mark.parametrize("other", [A + 1e-8 * np.eye(N), A.T, A[1:, 1:], A.astype(np.float32)])
@@ -117,21 +173,7 @@ def test_the_checkpoint_of_another_matrix_is_refused_and_kept(path, other):
     with pytest.raises(ValueError, match="of another matrix"):
         hodlr.approximate(other, 1, rng=0, checkpoint=path)
     assert path.read_bytes() == stored
-
-
-def test_a_noisy_operator_recognizes_its_checkpoint(rng, path):
-    noisy = LinearOperator(
-        A.shape, lambda x: A @ x + 1e-7 * random(rng, x.shape), A.T.dot, dtype=float
-    )
-    assert same(*(hodlr.approximate(noisy, rtol=1e-3, checkpoint=path, rng=0) for _ in range(2)))
-
-
-def test_so_does_one_whose_error_depends_on_the_block(path):
-    def solver(X):
-        return A @ X + 1e-9 * np.sin(X + X.size)
-
-    inexact = LinearOperator(A.shape, solver, matmat=solver, dtype=float, rmatvec=A.T.dot)
-    assert same(*(hodlr.approximate(inexact, rtol=1e-3, checkpoint=path, rng=0) for _ in range(2)))
+    sketch(A, path)  # the refused call has let go of the file
 
 
 @pytest.mark.parametrize(
@@ -140,21 +182,59 @@ def test_so_does_one_whose_error_depends_on_the_block(path):
         (lambda b: b[:-100], 1),
         (lambda b: b + bytes(9000), 0),
         (lambda b: b[:999] + b"?!" + b[1001:], 1),
-        (lambda b: b[:30], None),
+        (lambda b: b[:30], 8),
     ],
 )
 def test_torn_and_damaged_records_are_made_again(path, damage, lost):
-    H = hodlr.approximate(Counted(), 2, rng=0, checkpoint=path)
+    pair = sketch(Counted(), path)
     path.write_bytes(damage(path.read_bytes()))
-    for expected in (H.report.products if lost is None else lost + IDENTIFYING, IDENTIFYING):
-        assert same(hodlr.approximate(again := Counted(), 2, rng=0, checkpoint=path), H)
+    identifying = 0 if lost == 8 else 1
+    for expected in (lost + identifying, 1):
+        assert np.array_equal(sketch(again := Counted(), path), pair)
         assert again.done == expected
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_flipped_bit_changes_nothing_or_is_refused(rng, path, version):
+    """A bit of every byte of the header, and a sample of the others."""
+    good = (DATA / f"checkpoint-{version}.bin").read_bytes()
+
+    def resume(data):
+        path.write_bytes(data)
+        return sketch(Counted(np.tri(40)), path, columns=20)  # more than are stored
+
+    expected, refused = resume(good), 0
+    in_header = 8 * np.arange(256) + rng.integers(8, size=256)
+    for bit in [*in_header, *rng.integers(8 * 256, 8 * len(good), 60)]:
+        data = bytearray(good)
+        data[bit // 8] ^= 1 << bit % 8
+        try:
+            pair = resume(data)
+        except ValueError:
+            assert bit < 8 * 256 and path.read_bytes() == data
+            refused += 1
+        else:
+            assert np.allclose(pair, expected, rtol=0, atol=1e-13)
+    assert refused == 256
+
+
+def test_the_seed_of_version_1_is_checked_when_the_run_began_with_scales(path):
+    header = (
+        b'{"format": "hodlr checkpoint", "version": 1, "n": 200, "dtype": "float64", "seed": 7}'
+    )
+    path.write_bytes(header.ljust(255) + b"\n")
+    with opened(A, path) as ledger:
+        ledger.multiply(ledger.gaussians(False, b"scales 0", range(1), np.ones(N)))
+    sketch(A, path, adjoint=True)
+    path.write_bytes(path.read_bytes().replace(b": 7}", b": 6}"))
+    with pytest.raises(ValueError, match=r"seed.*damaged"):
+        sketch(A, path)
 
 
 def test_other_files_are_left_alone(path):
     for content, message in [
         (b"a thesis", "not a checkpoint"),
-        (b'{"format": "hodlr checkpoint", "version": 2, "seed": 0}'.ljust(256), "upgrade"),
+        (b'{"format": "hodlr checkpoint", "version": 3, "seed": 0}'.ljust(256), "upgrade"),
     ]:
         path.write_bytes(content)
         with pytest.raises(ValueError, match=message):
@@ -164,22 +244,17 @@ def test_other_files_are_left_alone(path):
         hodlr.approximate(A, 1, checkpoint=path.parent / "nowhere" / "file")
 
 
-def test_a_full_disk_is_named_and_survived(path, monkeypatch):
+def test_a_failed_write_is_named_truncated_and_survived(path, monkeypatch):
     def full(descriptor):
-        if os.fstat(descriptor).st_size > 10**5:
-            os.ftruncate(descriptor, 10**5)
+        if os.fstat(descriptor).st_size > 18000:
+            os.ftruncate(descriptor, 18000)  # in the sixth record
             raise OSError(errno.ENOSPC, "No space left on device")
 
-    with (
-        monkeypatch.context() as patch,
-        pytest.raises(OSError, match=r"No space.*20 products in it are safe"),
-    ):
+    with monkeypatch.context() as patch, pytest.raises(OSError, match=r"No space.* 5 products"):
         patch.setattr(os, "fsync", full)
-        hodlr.approximate(Counted(), 2, rng=0, checkpoint=path)
-    assert same(
-        hodlr.approximate(Counted(), 2, rng=0, checkpoint=path),
-        hodlr.approximate(Counted(), 2, rng=0),
-    )
+        sketch(Counted(), path)
+    assert records(path) == 5
+    assert np.array_equal(sketch(Counted(), path), sketch(Counted()))
 
 
 def test_with_an_executor_every_finished_product_is_kept(path):
@@ -196,11 +271,18 @@ def test_with_an_executor_every_finished_product_is_kept(path):
     )
     with ThreadPoolExecutor(4) as pool, pytest.raises(RuntimeError, match="went down"):
         hodlr.approximate(failing, 3, rng=0, checkpoint=path, executor=pool)
-    H = hodlr.approximate(second := Counted(), 3, rng=0, checkpoint=path)
-    assert second.done == H.report.products - len(finished) + IDENTIFYING
+    assert records(path) == len(finished)
 
 
-def test_a_checkpoint_of_version_1_is_used(path):
-    path.write_bytes((Path(__file__).parents[1] / "data/checkpoint-1.bin").read_bytes())
-    H = hodlr.approximate(operator := Counted(np.tri(40)), 1, budget=24, checkpoint=path)
-    assert (relative(H, np.tri(40)) < 1e-12, operator.done) == (True, IDENTIFYING)
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_checkpoint_of_each_version_is_used(path, version):
+    shutil.copy(DATA / f"checkpoint-{version}.bin", path)
+    H = hodlr.approximate(np.tri(40), 1, budget=24, checkpoint=path)
+    assert relative(H, np.tri(40)) < 1e-12
+    assert records(path, 40) - 24 < H.report.products / 2
+
+
+def test_new_files_have_the_header_of_version_2(path):
+    good = (DATA / "checkpoint-2.bin").read_bytes()[:256]
+    sketch(np.tri(40), path, seed=json.loads(good)["seed"])
+    assert path.read_bytes()[:256] == good

@@ -6,24 +6,21 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._core.blocks import norm
 from .._core.checks import Array
 from .._core.operator import Operator, chunks
 from ..sketches import gaussian
 from .checkpoint import Checkpoint, Key
-from .workers import Workers
+from .identity import require_same_matrix
+from .workers import Task, Workers
 
 AT_RISK = 16  # with a checkpoint, the most columns in one call to an operator that takes blocks
-# A stored product is of the same matrix if it is reproduced to so many units of round-off, or to so
-# many times what new products miss of being linear.
-ROUND_OFF, NOISE = 1000, 5
 
 Pair = tuple[Array, Array]  # vectors and their images, as columns
-Task = tuple[bool, Array]  # whether it is for the adjoint, and the columns to multiply
 
 
 @dataclass(frozen=True)
@@ -53,38 +50,36 @@ class Ledger(ExitStack):
 
     def open(self, path: str | os.PathLike[str] | None, executor: Executor | None) -> None:
         if executor is not None:
-            self.workers = self.enter_context(closing(Workers(executor, self.operator.sides)))
-        if path is not None:
-            checkpoint = Checkpoint(path, self.operator.n, self.operator.dtype, self.seed)
-            self._identify(self.enter_context(closing(checkpoint)))
-            self.checkpoint, self.seed = checkpoint, checkpoint.seed
-
-    def _identify(self, checkpoint: Checkpoint) -> None:
-        """Repeat a stored product on each side. If it differs, see how inexact A is."""
+            workers = Workers(executor, self.operator.sides, patient=path is not None)
+            self.workers = self.enter_context(closing(workers))
+        if path is None:
+            return
+        checkpoint = Checkpoint(path, self.operator.n, self.operator.dtype, self.seed)
+        self.checkpoint, self.seed = self.enter_context(closing(checkpoint)), checkpoint.seed
+        if checkpoint.version == 1:
+            self._check_seed(checkpoint)
         for adjoint in (False, True):
-            keys = [key for key in checkpoint.places if key.adjoint == adjoint]
-            if not (keys and self.operator.sides[adjoint]):
-                continue
-            x, stored = checkpoint.get(keys[0])
-            (new,) = self._unnamed(adjoint, x)
-            change, size = norm(new - stored), max(norm(stored), norm(new))
-            if change > ROUND_OFF * np.finfo(x.dtype).eps * size:
-                other, both = self._unnamed(adjoint, x[::-1], x + x[::-1])
-                if change > NOISE * norm(both - other - new):
-                    raise ValueError(
-                        f"checkpoint {checkpoint.path} is of another matrix: a stored product "
-                        f"with {'the adjoint' if adjoint else 'A'} has changed by "
-                        f"{change / size:.1e} of its norm"
-                    )
+            if self.operator.sides[adjoint]:
+                require_same_matrix(checkpoint, adjoint, partial(self._uncounted, adjoint))
 
-    def _unnamed(self, adjoint: bool, *vectors: Array) -> Array:
-        """Images, as rows, that are neither counted nor stored."""
-        X = np.column_stack(vectors)
-        images = np.empty_like(X.T)
-        parts = list(chunks(*X.shape, self._widest(adjoint)))
+    def _check_seed(self, checkpoint: Checkpoint) -> None:
+        """A header without a checksum is held against the first vector that it gave."""
+        for stream, scales in (b"sketch", None), (b"scales 0", np.ones(self.operator.n)):
+            request = self.gaussians(False, stream, range(1), scales)
+            (key,) = request.keys
+            if key in checkpoint.places:
+                stored, _ = checkpoint.get(key)
+                if not np.allclose(stored, request.vectors[:, 0], atol=1e-4):
+                    raise ValueError(f"the seed in checkpoint {checkpoint.path} is damaged")
+
+    def _uncounted(self, adjoint: bool, X: Array) -> Array:
+        """Images that are neither counted nor stored."""
+        X = X.astype(self.operator.dtype, copy=False)
+        images = np.empty_like(X)
+        parts = list(chunks(self.operator.n, X.shape[1], self._widest(adjoint)))
 
         def keep(i: int, Y: Array) -> None:
-            images[parts[i]] = Y.T
+            images[:, parts[i]] = Y
 
         counts = self.operator.matvecs, self.operator.rmatvecs
         self._run([(adjoint, X[:, part].copy()) for part in parts], keep)
@@ -99,8 +94,8 @@ class Ledger(ExitStack):
         assert self.checkpoint is not None
         stored = {key: self.checkpoint.get(key) for key in request.keys}
         if old := [key for key in stored if key not in self.made and key not in self.repeated]:
-            images = self._unnamed(request.adjoint, *(stored[key][0] for key in old))
-            self.repeated.update(zip(old, images, strict=True))
+            X = np.column_stack([stored[key][0] for key in old])
+            self.repeated.update(zip(old, self._uncounted(request.adjoint, X).T, strict=True))
         Y = np.empty(request.vectors.shape, self.operator.dtype)
         for j, key in enumerate(request.keys):
             Y[:, j] = self.repeated.get(key, stored[key][1])

@@ -1,30 +1,45 @@
 """Products on an executor, one column in each task.
 
-A task names the operator by a token. A worker that does not know it yet is pointed to a file, and
-only one that cannot read the file is sent the operator itself. Threads share it without a copy.
+A task names the operator by a token, and threads need no more. Another process that does not know
+the token says so, and the task goes out again with the operator, which that process then keeps.
 """
 
-import hashlib
 import os
 import pickle
-import socket
-import tempfile
 import threading
+import time
 import uuid
+from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import Executor, Future, as_completed
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
+from queue import SimpleQueue
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._core.checks import Array
+from .pickling import pickles
 
-_offered: dict[str, Any] = {}  # by calls in this process
-_loaded: dict[str, Any] = {}  # as a worker; only the latest is kept
+KEPT = 16  # the most operators in one worker, since a caller that was killed never frees its own
+GRACE = 1.0  # seconds that an error waits, beyond the slowest product so far, for those under way
+
+Task = tuple[bool, Array]  # whether it is for the adjoint, and the columns to multiply
+Deliver = Callable[[int, Callable[[], Array]], None]
+
+# In the caller. The process is part of the key, so that a forked worker is like any other.
+_offered: dict[tuple[int, str], Any] = {}
+_ended: deque[str] = deque(maxlen=4 * KEPT)
+# In a worker.
+_loaded: dict[str, Any] = {}
 _loading = threading.Lock()
+_name = uuid.uuid4().hex
+
+
+class Parcel(NamedTuple):
+    pickled: bytes
+    ended: tuple[str, ...]  # the tokens that the worker can forget
 
 
 class Missing(NamedTuple):
@@ -33,96 +48,132 @@ class Missing(NamedTuple):
     worker: tuple[str, int]
 
 
-class Stored(NamedTuple):
-    path: str
-    digest: bytes
+class Done(NamedTuple):
+    image: Array
+    seconds: float
 
 
-def _multiply(token: str, source: Stored | bytes | None, adjoint: bool, x: Array) -> Any:
-    if (sides := _offered.get(token)) is None:
-        with _loading:
-            if token not in _loaded and isinstance(source, Stored):
-                with suppress(OSError):  # the file is on another machine
-                    data = Path(source.path).read_bytes()
-                    source = data if hashlib.sha256(data).digest() == source.digest else None
-            if token not in _loaded:
-                if not isinstance(source, bytes):
-                    return Missing((socket.gethostname(), os.getpid()))
-                _loaded.clear()
-                _loaded[token] = pickle.loads(source)
-            sides = _loaded[token]
-    return np.array(sides[adjoint](x.copy()))
+class Sent(NamedTuple):
+    task: int
+    token: str
+    serial: int
 
 
-def _pickled(sides: Any) -> bytes:
-    dumps = pickle.dumps
-    with suppress(ImportError):
-        from cloudpickle import dumps  # type: ignore[no-redef]  # which can send lambdas too
-    try:
-        return dumps(sides)
-    except (pickle.PicklingError, AttributeError, TypeError) as error:
-        raise TypeError(
-            f"A cannot be sent to the executor's processes ({error}): define its functions at the "
-            "top of a module, install cloudpickle, or use threads"
-        ) from error
+class Unloadable(TypeError):
+    """A worker cannot rebuild the operator from its pickle."""
+
+
+def _load(token: str, parcel: Parcel | None) -> Any:
+    with _loading:
+        if parcel and token not in _loaded:
+            for old in *parcel.ended, *list(_loaded)[: 1 - KEPT]:
+                _loaded.pop(old, None)
+            try:
+                _loaded[token] = pickle.loads(parcel.pickled)
+            except (AttributeError, ImportError) as error:
+                raise Unloadable(
+                    f"the executor's processes cannot load A ({error}): define its functions in a "
+                    "module that they can import, install cloudpickle, or use threads"
+                ) from error
+        return _loaded.get(token)
+
+
+def _multiply(token: str, parcel: Parcel | None, task: Task, serial: int) -> Done | Missing:
+    """`serial` makes each task unique, or Dask would answer it with an earlier one's result."""
+    sides = _offered.get((os.getpid(), token)) or _load(token, parcel)
+    if sides is None:
+        return Missing((_name, os.getpid()))
+    (adjoint, x), start = task, time.monotonic()
+    image = np.array(sides[adjoint](x.copy()))
+    return Done(image, time.monotonic() - start)
 
 
 class Workers:
-    """The executor stays the caller's: `close` does not shut it down."""
+    """The executor stays the caller's: `close` does not shut it down.
 
-    def __init__(self, executor: Executor, sides: Any) -> None:
-        self.executor, self.sides, self.token = executor, sides, uuid.uuid4().hex
-        self.stored: Stored | None = None
-        _offered[self.token] = sides
+    If `patient`, an error waits a little for the products under way, so that they can be stored.
+    """
 
-    def _store(self) -> Stored:
-        data = _pickled(self.sides)
-        descriptor, path = tempfile.mkstemp(prefix="hodlr-operator-")
-        self.stored = Stored(path, hashlib.sha256(data).digest())
-        with open(descriptor, "wb") as file:
-            file.write(data)
-        return self.stored
+    def __init__(self, executor: Executor, sides: Any, patient: bool) -> None:
+        self.executor, self.sides, self.patient = executor, sides, patient
+        self.forms = pickles(sides, executor)
+        self.pickled: bytes | None = None  # until a worker asks
+        self.serial, self.slowest = 0, 0.0
+        self.supplied: dict[Missing, int] = {}  # the serial of the last parcel for each worker
+        self._offer()
 
-    def run(
-        self, tasks: Sequence[tuple[bool, Array]], deliver: Callable[[int, Callable[[], Any]], None]
-    ) -> None:
-        """Call ``deliver(i, result)`` as task i ends; after an error too, for those under way."""
-        pending: dict[Future, tuple[int, Any, Missing | None]] = {}
-
-        def submit(i: int, source: Stored | bytes | None, meant_for: Missing | None = None) -> None:
-            future = self.executor.submit(partial(_multiply, self.token, source, *tasks[i]))
-            pending[future] = i, source, meant_for
-
-        def answer(future: Future) -> Missing | None:
-            lacking = (
-                not future.cancelled()
-                and not future.exception()
-                and isinstance(future.result(), Missing)
-            )
-            return future.result() if lacking else None
-
-        try:
-            for i in range(len(tasks)):
-                submit(i, self.stored)
-            while pending:
-                for future in wait(pending, return_when=FIRST_COMPLETED).done:
-                    (i, source, _), missing = pending.pop(future), answer(future)
-                    if not missing:
-                        deliver(i, future.result)
-                    elif source is None or missing in (task[2] for task in pending.values()):
-                        submit(i, self.stored or self._store())
-                    else:
-                        submit(i, Path(source.path).read_bytes(), missing)
-        except BaseException as error:
-            running = [future for future in pending if not future.cancel()]
-            # Ctrl-C does not wait.
-            for future in wait(running, None if isinstance(error, Exception) else 0).done:
-                with suppress(Exception):
-                    if not answer(future):
-                        deliver(pending[future][0], future.result)
-            raise
+    def _offer(self) -> None:
+        self.token = uuid.uuid4().hex
+        _offered[os.getpid(), self.token] = self.sides
 
     def close(self) -> None:
-        del _offered[self.token]
-        if self.stored:
-            os.unlink(self.stored.path)
+        del _offered[os.getpid(), self.token]
+        _ended.append(self.token)
+
+    def run(self, tasks: Sequence[Task], deliver: Deliver) -> None:
+        """Call ``deliver(i, result)`` as task i ends; after an error too, for those under way."""
+        waiting = deque(range(len(tasks)))
+        pending: dict[Future, Sent] = {}
+        finished: SimpleQueue[Future] = SimpleQueue()
+
+        def submit(i: int, parcel: Parcel | None = None) -> None:
+            self.serial += 1
+            call = partial(_multiply, self.token, parcel, tasks[i], self.serial)
+            future = self.executor.submit(call)
+            pending[future] = Sent(i, self.token, self.serial)
+            future.add_done_callback(finished.put)
+
+        try:
+            while waiting or pending:
+                if waiting and finished.empty():
+                    submit(waiting.popleft())
+                    continue
+                future = finished.get()
+                sent = pending.pop(future)
+                if self._in_wrong_form(future, sent):
+                    waiting.append(sent.task)
+                elif (missing := _missing(future)) is None:
+                    deliver(sent.task, partial(self._image, future))
+                elif sent.serial < self.supplied.get(missing, 0):  # its parcel is on the way
+                    waiting.append(sent.task)
+                else:
+                    submit(sent.task, self._parcel())
+                    self.supplied[missing] = self.serial
+        except BaseException as error:
+            waits = self.patient and isinstance(error, Exception)  # Ctrl-C does not
+            self._salvage(pending, deliver, GRACE + self.slowest if waits else 0)
+            raise
+
+    def _parcel(self) -> Parcel:
+        self.pickled = self.pickled or next(self.forms)
+        return Parcel(self.pickled, tuple(_ended))
+
+    def _in_wrong_form(self, future: Future, sent: Sent) -> bool:
+        """Whether the worker lacks a name that another form of the operator brings along."""
+        if not (self.pickled and isinstance(future.exception(), Unloadable | NameError)):
+            return False
+        if sent.token == self.token:
+            if (other := next(self.forms, None)) is None:
+                return False
+            self.close()
+            self._offer()
+            self.pickled = other
+        return True
+
+    def _image(self, future: Future) -> Array:
+        done: Done = future.result()
+        self.slowest = max(self.slowest, done.seconds)
+        return done.image
+
+    def _salvage(self, pending: dict[Future, Sent], deliver: Deliver, seconds: float) -> None:
+        running = [future for future in pending if not future.cancel()]
+        with suppress(TimeoutError):
+            for future in as_completed(running, seconds):
+                with suppress(Exception):  # the first error is the one to report
+                    deliver(pending[future].task, partial(self._image, future))
+
+
+def _missing(future: Future) -> Missing | None:
+    if future.exception() is None and isinstance(future.result(), Missing):
+        return future.result()
+    return None
