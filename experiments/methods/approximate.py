@@ -11,9 +11,11 @@ from . import FIT
 LABEL = FIT
 
 
-def build(A: Any, rank: int, budget: int, rng: np.random.Generator) -> hodlr.HODLR:
-    return hodlr.approximate(A, rank, budget=budget, rng=rng)
+def build(
+    A: Any, rank: int, budget: int, rng: np.random.Generator, points: Any = None
+) -> hodlr.HODLR:
+    return hodlr.approximate(A, rank, budget=budget, points=points, rng=rng)
 
 
-def within(A: Any, rtol: float, rng: np.random.Generator) -> hodlr.HODLR:
-    return hodlr.approximate(A, rtol=rtol, rng=rng)
+def within(A: Any, rtol: float, rng: np.random.Generator, **options: Any) -> hodlr.HODLR:
+    return hodlr.approximate(A, rtol=rtol, rng=rng, **options)

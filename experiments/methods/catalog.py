@@ -1,9 +1,12 @@
 """Every method by its label, and how a comparison runs one; see docs/experiments.md."""
 
+import copy
+import inspect
 import json
 import pkgutil
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -14,6 +17,7 @@ from scipy.sparse.linalg import LinearOperator
 import hodlr
 
 from ..api import Row, rng_for
+from ..problems.base import Array, bisected, reordered
 from . import PEELING, peel
 
 _found = (module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)]))
@@ -55,16 +59,43 @@ def variants(label: str, n: int, rank: int | None, budget: int) -> list[Row]:
     return list(listing(n, rank, budget)) if listing else [{}]
 
 
+def _takes_points(function: Any) -> bool:
+    return function is not None and "points" in inspect.signature(function).parameters
+
+
+def _in_callers_order(H: hodlr.HODLR, order: Array) -> hodlr.HODLR:
+    """From an approximation of ``A[order][:, order]``, the same of A."""
+    inner = H.tree
+    leaf_order = order if inner.order is None else order[inner.order]
+    moved = copy.copy(H)  # the blocks are the same, and only the tree knows the caller's order
+    moved.tree = hodlr.Tree(inner.n, inner.width(inner.levels), leaf_order)
+    return moved
+
+
 def once(
-    A: Any, label: str, rank: Any, effort: int, variant: Row, rng: np.random.Generator
+    A: Any,
+    label: str,
+    rank: Any,
+    effort: int,
+    variant: Row,
+    rng: np.random.Generator,
+    points: Array | None = None,
 ) -> tuple[hodlr.HODLR, Row]:
-    """The effort is 1/beta for the paper's methods, and the budget for the others."""
+    """The effort is 1/beta for the paper's methods, and the budget for the others.
+
+    A method that takes no points is given the matrix in the order that they suggest.
+    """
+    if points is not None and not _takes_points(getattr(MODULES.get(label), "build", None)):
+        order = bisected(points.reshape(len(points), -1))
+        H, row = once(reordered(Counted(A), order), label, rank, effort, variant, rng)
+        return _in_callers_order(H, order), row
+    located = {} if points is None else {"points": points}
     if label in PEELING:
         H, row = peel(A, label, rank, 1 / effort, rng)
         return H, {**row, "effort": effort, "variant": "{}"}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", hodlr.AccuracyWarning)  # the row records it
-        H = MODULES[label].build(counted := Counted(A), rank, effort, rng, **variant)
+        H = MODULES[label].build(counted := Counted(A), rank, effort, rng, **variant, **located)
     file = f"experiments/methods/{MODULES[label].__name__.rpartition('.')[2]}.py"
     if not isinstance(H, hodlr.HODLR) or H.rank > (rank or H.rank) or counted.products > effort:
         raise ValueError(
@@ -94,31 +125,58 @@ def trials(
     effort: int,
     count: int,
     *name: object,
+    points: Array | None = None,
 ) -> Iterator[Row]:
     """The method's best variant is chosen on trials of its own, which are not reported."""
     options = variants(label, A.shape[0], rank, effort)
 
     def tuned(variant: Row) -> float:
-        return error(
-            once(A, label, rank, effort, variant, rng_for(*name, label, effort, "tuning"))[0]
-        )
+        rng = rng_for(*name, label, effort, "tuning")
+        return error(once(A, label, rank, effort, variant, rng, points)[0])
 
     for best in sorted(options, key=tuned)[:1] if len(options) > 1 else options:
         for trial in range(count):
-            H, row = once(A, label, rank, effort, best, rng_for(*name, label, effort, trial))
+            rng = rng_for(*name, label, effort, trial)
+            H, row = once(A, label, rank, effort, best, rng, points)
             yield {**row, "trial": trial, "error": error(H)}
 
 
 def to_tolerances(
-    A: Any, label: str, rtols: list[float], rng_of: Callable[[float], np.random.Generator]
+    A: Any,
+    label: str,
+    rtols: list[float],
+    rng_of: Callable[[float], np.random.Generator],
+    **options: Any,
 ) -> Iterator[tuple[float, Any, int]]:
     """Each tolerance with its result and products; nothing if the method cannot aim at one."""
     module, falling = MODULES[label], sorted(rtols, reverse=True)
     if hasattr(module, "within_each"):
-        results = module.within_each(counted := Counted(A), falling, rng_of(falling[-1]))
+        results = module.within_each(counted := Counted(A), falling, rng_of(falling[-1]), **options)
         for rtol, H in zip(falling, results, strict=True):
             yield rtol, H, counted.products
     elif hasattr(module, "within"):
         for rtol in falling:
-            H = module.within(counted := Counted(A), rtol, rng_of(rtol))
+            H = module.within(counted := Counted(A), rtol, rng_of(rtol), **options)
             yield rtol, H, counted.products
+
+
+def tolerance_trials(
+    A: Any,
+    error: Callable[[Any], float],
+    label: str,
+    rtols: list[float],
+    count: int,
+    *name: object,
+    **options: Any,
+) -> Iterator[Row]:
+    """A row for each tolerance and trial."""
+
+    def stream(trial: int, rtol: float) -> np.random.Generator:
+        return rng_for(*name, label, rtol, trial)
+
+    for trial in range(count):
+        for rtol, H, products in to_tolerances(A, label, rtols, partial(stream, trial), **options):
+            row = {"method": label, "rtol": rtol, "trial": trial, "products": products}
+            if isinstance(H, hodlr.HODLR):
+                row |= {"nbytes": H.nbytes, "strategy": H.report.method, "rounds": H.report.rounds}
+            yield {**row, "error": error(H)}

@@ -11,9 +11,11 @@ from . import HERMITIAN_FIT
 LABEL, HERMITIAN = HERMITIAN_FIT, True
 
 
-def build(A: Any, rank: int, budget: int, rng: np.random.Generator) -> hodlr.HODLR:
-    return hodlr.approximate(A, rank, budget=budget, hermitian=True, rng=rng)
+def build(
+    A: Any, rank: int, budget: int, rng: np.random.Generator, points: Any = None
+) -> hodlr.HODLR:
+    return hodlr.approximate(A, rank, budget=budget, hermitian=True, points=points, rng=rng)
 
 
-def within(A: Any, rtol: float, rng: np.random.Generator) -> hodlr.HODLR:
-    return hodlr.approximate(A, rtol=rtol, hermitian=True, rng=rng)
+def within(A: Any, rtol: float, rng: np.random.Generator, **options: Any) -> hodlr.HODLR:
+    return hodlr.approximate(A, rtol=rtol, hermitian=True, rng=rng, **options)

@@ -19,6 +19,7 @@ from ..problems.base import Array
 LABEL = "HSS (Levitt, Martinsson)"
 FIRST_COLUMNS, GROWTH, PROBES = 8, 1.1, 8
 MARGIN = 0.8  # of the tolerance, which the probes must show; without it some runs miss
+HOPELESS = 10  # times the tolerance: if one rank is so far off, the others are not worth the time
 
 Step = tuple[Array, Array, Array]
 
@@ -47,15 +48,15 @@ def _compress(sketches: list[Array], rank: int) -> tuple[hodlr.Tree, list[Step],
 def _block_and_basis(Omega: Array, Y: Array, rank: int) -> tuple[Array, Array]:
     X = _regress(Y, Omega)
     # The residual is wide, and the small triangle of its QR has the same left singular vectors.
-    triangle = np.linalg.qr(_adj(Y - X @ Omega), mode="r")
+    triangle: Any = np.linalg.qr(_adj(Y - X @ Omega), mode="r")
     return X, np.linalg.svd(_adj(triangle)).U[:, :, :rank]
 
 
 def _regress(Y: Array, Omega: Array) -> Array:
     if not Omega.any(axis=-1).all():  # rows of padding
         return Y @ np.linalg.pinv(Omega)
-    Q, R = np.linalg.qr(_adj(Omega))
-    return _adj(np.linalg.solve(R, _adj(Y @ Q)))
+    # Omega is Gaussian and wide, so its normal equations are well conditioned.
+    return _adj(np.linalg.solve(Omega @ _adj(Omega), Omega @ _adj(Y)))
 
 
 def _apply(steps: list[Step], root: Array, x: Array) -> Array:
@@ -76,7 +77,9 @@ def _operator(sketches: list[Array], rank: int) -> LinearOperator:
     def backward(X: Array) -> Array:
         return tree.unpad(_apply(mirrored, _adj(root), tree.pad(X.reshape(tree.n, -1))))
 
-    return LinearOperator((tree.n, tree.n), forward, backward, forward, root.dtype, backward)
+    hss = LinearOperator((tree.n, tree.n), forward, backward, forward, root.dtype, backward)
+    # If A is Hermitian, the Hermitian part of any estimate is at least as close to it.
+    return (hss + hss.H) / 2 if len(sketches) == 2 else hss
 
 
 def _sketches(A: Any, columns: int, rng: np.random.Generator, hermitian: bool) -> list[Array]:
@@ -113,7 +116,12 @@ def build(
 
 def _ranks(columns: int) -> list[int]:
     """A third of the columns with a few to spare, and less for singular values that fall slowly."""
-    return sorted({(columns - 2) // 3, (columns - 5) // 3, int(0.26 * columns)}, reverse=True)
+    return list(dict.fromkeys([(columns - 5) // 3, (columns - 2) // 3, int(0.26 * columns)]))
+
+
+def _size(images: Array) -> float:
+    """An estimate of a matrix's norm, from its products with Gaussian columns."""
+    return float(np.linalg.norm(images)) / math.sqrt(images.shape[1])
 
 
 def within_each(
@@ -125,14 +133,17 @@ def within_each(
     waiting = list(rtols)
     while True:
         columns = sketches[0].shape[1]
+        norm = _size(np.hstack([images, *sketches[1::2]]))
         for rank in _ranks(columns):
             hss = _operator(sketches, rank)
-            error = np.linalg.norm(images - hss @ G) / np.linalg.norm(images)
+            error = _size(images - hss @ G) / norm
             while error <= MARGIN * waiting[0] or columns > A.shape[0]:
                 yield hss
                 waiting.pop(0)
                 if not waiting:
                     return
+            if error > HOPELESS * waiting[0]:
+                break
         more = _sketches(A, math.ceil(GROWTH * columns) - columns, rng, hermitian)
         sketches = [np.hstack(pair) for pair in zip(sketches, more, strict=True)]
 

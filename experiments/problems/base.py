@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy.sparse
 from numpy.typing import NDArray
 from scipy.fft import irfft, rfft
 from scipy.linalg import svdvals
@@ -17,6 +18,7 @@ Entries = Callable[[slice, slice], Array]
 
 PANEL = 32  # rows of a large block handled at a time, to stay in cache
 COPIED = 512  # scattered rows gathered at a time
+PROBES = 128  # they give a norm to 6% if the matrix has rank one, and better otherwise
 STORED = 8192  # the largest kernel matrix that is kept between products
 DENSE_SVD = 2048  # wider blocks go to ARPACK
 
@@ -159,10 +161,23 @@ def dense_products(A: Array, symmetric: bool = False) -> LinearOperator:
     return aslinearoperator(A) if np.iscomplexobj(A) else dense_operator(A, symmetric)
 
 
+def reordered(A: LinearOperator, order: Array) -> LinearOperator:
+    """The matrix ``A[order][:, order]``."""
+    selection = aslinearoperator(scipy.sparse.eye_array(len(order), dtype=A.dtype).tocsr()[order])
+    return selection @ A @ selection.T
+
+
+def probed_error(A: LinearOperator, rng: np.random.Generator) -> Callable[[Any], float]:
+    """An approximation's relative error, from probes that no method sees."""
+    G = rng.standard_normal((A.shape[0], PROBES))
+    images = A @ G
+    return lambda H: float(np.linalg.norm(images - H @ G) / np.linalg.norm(images))
+
+
 def bisected(points: Array) -> Array:
     """An order for methods that take no points: each part is halved across its widest spread."""
-    if len(points) == 1:
-        return np.zeros(1, int)
+    if len(points) <= 2:
+        return np.arange(len(points))
     order = np.argsort(points[:, points.var(axis=0).argmax()], kind="stable")
     return np.concatenate([half[bisected(points[half])] for half in np.array_split(order, 2)])
 

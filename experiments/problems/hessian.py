@@ -28,7 +28,7 @@ def products(n: int) -> LinearOperator:
     jacobians = [difference.T @ scipy.sparse.diags_array(g) @ edge_jacobian for g in gradients]
 
     def product(X: Array) -> Array:
-        return sum(C.T @ solve(solve(C @ X)) for C in jacobians)
+        return np.sum([C.T @ solve(solve(C @ X)) for C in jacobians], axis=0)
 
     return operator(n, product, product)
 

@@ -44,6 +44,9 @@ def solver(n: int) -> LinearOperator:
     return operator(n, solve, solve)
 
 
+products = solver
+
+
 def matrix(n: int) -> Array:
     return solver(n) @ np.eye(n)
 

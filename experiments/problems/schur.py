@@ -24,6 +24,9 @@ def solver(n: int) -> LinearOperator:
     return operator(n, product, product)
 
 
+products = solver
+
+
 def matrix(n: int) -> Array:
     """A Toeplitz matrix minus a Hankel one, both of which the first column determines."""
     first = solver(n) @ np.eye(n, 1)[:, 0]

@@ -51,3 +51,23 @@ def test_a_method_that_overspends_is_named(rng, monkeypatch):
     )
     with pytest.raises(ValueError, match=r"methods/identity.py: .* at most 60 products"):
         catalog.once(A, identity.LABEL, 1, 60, {}, rng)
+
+
+@pytest.mark.parametrize("label", ["RSVD1", *sorted(set(catalog.MODULES) - {identity.LABEL})])
+def test_every_method_gains_the_order_of_points(rng, label):
+    shuffle = rng.permutation(300)
+    B, effort = A[shuffle][:, shuffle], 3 if label == "RSVD1" else 200
+    (row,) = catalog.trials(B, lambda H: relative(H, B), label, 3, effort, 1, points=1.0 * shuffle)
+    assert row["error"] < 3 * relative(hodlr.best_approximation(A, 3), A)
+
+
+def test_the_rival_takes_complex_matrices(rng):
+    phases = np.exp(1j * rng.random(300))
+    B = phases[:, None] * A * (2 + 1j)
+    assert relative(hss.within(Spy(B), 1e-6, rng) @ np.eye(300), B) < 1.5e-6
+
+
+def test_the_hermitian_rival_is_hermitian_and_needs_no_adjoint(rng):
+    H = next(hss_hermitian.within_each(spy := Spy(A), [1e-3], rng)) @ np.eye(300)
+    assert relative(H.T, H) < 1e-14
+    assert spy.counts[1] == 0

@@ -30,10 +30,11 @@ def medians(rows: pd.DataFrame) -> pd.DataFrame:
 
 @figure
 def products_against_tolerance(rows: pd.DataFrame) -> Figure:
-    """Products with A and its adjoint to reach a relative error, probes included. Lines are medians
-    over trials. approximate is this project's extension, and only the Hermitian forms use symmetry.
-    Peeling is told its best sketch in hindsight, and so are the quoted runs, which were measured
-    with other codes. A multiple of the identity meets only tolerances left of the dashed line."""
+    """Products with A and its adjoint to reach a relative error, probes included. Lines are
+    medians, and bands the spread over trials. Only the Hermitian forms use symmetry, and they have
+    one trial. Peeling is told its best sketch in hindsight, and so are the quoted runs, which were
+    measured with other codes. A multiple of the identity meets only tolerances left of the dashed
+    line."""
     looks, table = style.looks([*rows.method, identity.LABEL]), medians(rows)
     fig, axes = style.panels(rows.problem.nunique(), height=2.5, sharey=True)
     for i, (ax, (name, group)) in enumerate(

@@ -2,10 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
-from typing import Any
-
-import numpy as np
 
 from experiments.api import (
     COUNT,
@@ -22,14 +18,13 @@ from experiments.api import (
 from experiments.methods import catalog as methods
 from experiments.methods import identity, late_truncation
 from experiments.problems import catalog
-from experiments.problems.base import dense_operator
+from experiments.problems.base import probed_error
 
 PARAMETERS = {
     "n": POWER_OF_TWO,
     "problems": list_of(record(name=one_of(*catalog.NAMES), rtols=list_of(FRACTION))),
     "trials": COUNT,
 }
-PROBES = 128  # that no method sees; they give an error to 6% if it has rank one, and else better
 HIDDEN_RANK = 8  # of the problems that are built from a HODLR matrix
 
 
@@ -39,34 +34,16 @@ def jobs(p: Parameters) -> Iterator[Job]:
         yield Job(problem["name"], {**problem, "n": p["n"], "trials": p["trials"]})
 
 
-def _stream(name: tuple, trial: int, rtol: float) -> np.random.Generator:
-    return rng_for("rivals", *name, rtol, trial)
-
-
 def run(name: str, n: int, rtols: list[float], trials: int) -> Iterator[Row]:
-    dense, symmetric = catalog.matrix(name, n, HIDDEN_RANK), name in catalog.SYMMETRIC
-    A = dense_operator(dense, symmetric)
-    G = rng_for("rivals", "probes").standard_normal((n, PROBES))
-    images = A @ G
-
-    def error(H: Any) -> float:
-        return float(np.linalg.norm(images - H @ G) / np.linalg.norm(images))
-
-    known = {
-        "problem": name,
-        "n": n,
-        "trivial": error(identity.build(A, None, identity.PROBES, rng_for("rivals"))),
-    }
-    for label in methods.labels(symmetric):
-        for trial in range(trials):
-            rng_of = partial(_stream, (name, n, label), trial)
-            for rtol, H, products in methods.to_tolerances(A, label, rtols, rng_of):
-                outcome = {
-                    "products": products,
-                    "error": error(H),
-                    "nbytes": getattr(H, "nbytes", None),
-                }
-                yield {**known, "method": label, "rtol": rtol, "trial": trial, **outcome}
+    """No method is given points. Those that use symmetry have one trial, to save time."""
+    A = catalog.products(name, n, HIDDEN_RANK)
+    error = probed_error(A, rng_for("rivals", "probes"))
+    trivial = identity.build(A, None, identity.PROBES, rng_for("rivals"))
+    known = {"problem": name, "n": n, "trivial": error(trivial)}
+    for label in methods.labels(name in catalog.SYMMETRIC):
+        count = 1 if methods.is_hermitian(label) else trials
+        for row in methods.tolerance_trials(A, error, label, rtols, count, "rivals", name, n):
+            yield {**known, **row}
 
     # Peeling cannot reuse a sketch that proves too narrow, so it is told the width in hindsight.
     label, waiting, width = late_truncation.LABEL, sorted(rtols), 1
