@@ -8,9 +8,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter
+from numpy.typing import ArrayLike
 
 from ..methods import FIT, HERMITIAN_FIT, PEELING, hss, hss_hermitian, identity, late_truncation
 
@@ -71,13 +73,18 @@ def looks(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
     return {method: look for method, look in (LOOKS | extra).items() if method in present}
 
 
+def band(ax: Axes, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: Any) -> None:
+    """Its edges keep it visible where it is narrow, or lies on another."""
+    fill, edge = to_rgba(colour, 0.2), to_rgba(colour, 0.45)
+    ax.fill_between(x, low, high, facecolor=fill, edgecolor=edge, linewidth=0.4)
+
+
 def curve(ax: Axes, rows: pd.DataFrame, x: str, y: str, centre: str = "mean", **style: Any) -> None:
     """The mean or median over trials, in a band from their 10th to their 90th percentile."""
     groups = rows.groupby(x)[y]
     middle = groups.agg(centre)
     (line,) = ax.plot(middle.index, middle, **style)
-    band = groups.quantile(0.1), groups.quantile(0.9)
-    ax.fill_between(middle.index, *band, color=line.get_color(), alpha=0.15, linewidth=0)
+    band(ax, middle.index, groups.quantile(0.1), groups.quantile(0.9), line.get_color())
 
 
 def method_curves(ax: Axes, rows: pd.DataFrame, x: str, y: str, by: str) -> None:
