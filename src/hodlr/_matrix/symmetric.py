@@ -7,7 +7,7 @@ Hermitian root would do in exact arithmetic, but its inverse amplifies round-off
 """
 
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -62,6 +62,24 @@ class _Coupling:
             second += self.V @ ((weights - self.s * (adj(self.U) @ first)) / c - weights)
 
 
+@dataclass(frozen=True)
+class _HermitianRoot(_Coupling):
+    """``[[I, K], [K^H, I]]^(1/2)``, which only the pickled factors of older releases hold."""
+
+    def _power(self, x: Array, power: float) -> None:
+        first, second, _ = self._halves(x)
+        u, v = adj(self.U) @ first, adj(self.V) @ second
+        even, odd = (1 + self.s) ** power * (u + v) / 2, (1 - self.s) ** power * (u - v) / 2
+        first += self.U @ (even + odd - u)
+        second += self.V @ (even - odd - v)
+
+    def multiply(self, x: Array, adjoint: bool) -> None:
+        self._power(x, 0.5)
+
+    def solve(self, x: Array, adjoint: bool) -> None:
+        self._power(x, -0.5)
+
+
 class SymmetricFactor(OnTree):
     """What `HODLR.symmetric_factor` returns. It works in double precision."""
 
@@ -91,6 +109,11 @@ class SymmetricFactor(OnTree):
                     raise LinAlgError(INDEFINITE)
                 self._couplings.append(_Coupling(Q[::2] @ U, s[:, :, None], Q[1::2] @ adj(Vh)))
                 self._couplings[-1].solve(x[:, : own.start], adjoint=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if (roots := self.__dict__.pop("_roots", None)) is not None:
+            self._couplings = [_HermitianRoot(Q[::2], s[::2], Q[1::2]) for Q, s in roots]
 
     def _working_copy(self, x: Array) -> Array:
         return x.astype(np.result_type(x, self._cholesky), order="C")
@@ -130,5 +153,5 @@ class SymmetricFactor(OnTree):
     def _transpose(self) -> Self:
         transposed = self._adjoint()
         transposed._cholesky, transposed._inverse = self._cholesky.conj(), self._inverse.conj()
-        transposed._couplings = [_Coupling(K.U.conj(), K.s, K.V.conj()) for K in self._couplings]
+        transposed._couplings = [replace(K, U=K.U.conj(), V=K.V.conj()) for K in self._couplings]
         return transposed
