@@ -1,9 +1,10 @@
-"""What release 0.1.0 offered still works. The files under data/ were written by that release."""
+"""What the releases offered still works. The files under data/ were written by them."""
 
 import inspect
 import json
 import pickle
 import pkgutil
+import re
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +15,16 @@ import hodlr
 from experiments.workflow.plan import Plan
 
 DATA = Path(__file__).parent / "data"
-RELEASED = json.loads((DATA / "release-0.1.0.json").read_text())
-CONFIG = yaml.safe_load((DATA / "release-0.1.0-config.yaml").read_text())
+FIRST = json.loads((DATA / "release-0.1.0.json").read_text())
+SECOND = json.loads((DATA / "release-7c46f29.json").read_text())
+FILES = {"0.1.0": FIRST["files"], "7c46f29": SECOND["files"]}
 
 
-def test_its_pickles_open():
+def config_of(release):
+    return yaml.safe_load((DATA / f"release-{release}-config.yaml").read_text())
+
+
+def test_the_first_releases_pickles_open():
     things = pickle.loads((DATA / "release-0.1.0.pickle").read_bytes())
     H = hodlr.load(DATA / "version-1.npz")
     assert np.array_equal(things["H"].toarray(), H.toarray())
@@ -28,24 +34,89 @@ def test_its_pickles_open():
     assert b"hodlr._matrix.matrix" not in pickle.dumps(H)
 
 
-@pytest.mark.parametrize("name", RELEASED["functions"])
-def test_its_arguments_keep_their_order_and_defaults(name):
+@pytest.mark.parametrize("name", FIRST["functions"])
+def test_the_first_releases_arguments_keep_their_order_and_defaults(name):
     parameters = inspect.signature(pkgutil.resolve_name(name)).parameters.values()
     now = [p.name if p.default is p.empty else f"{p.name}={p.default!r}" for p in parameters]
-    assert [p for p in now if p in RELEASED["functions"][name]] == RELEASED["functions"][name]
+    assert [p for p in now if p in FIRST["functions"][name]] == FIRST["functions"][name]
 
 
-def test_its_members_remain():
-    assert set(RELEASED["members"]) <= set(dir(hodlr.HODLR))
+def test_the_first_releases_members_remain():
+    assert set(FIRST["members"]) <= set(dir(hodlr.HODLR))
+
+
+def test_the_second_releases_file_and_pickles_open():
+    """They hold d_i min(i, j) d_j for i from 1 to 11 and d_i = 10^-i, equilibrated and reversed."""
+    things = pickle.loads((DATA / "release-7c46f29.pickle").read_bytes())
+    i, eye = np.arange(1, 12), np.eye(11)
+    d, core = 10.0**-i, np.minimum(i, i[:, None])
+    for H in things["H"], hodlr.load(DATA / "release-7c46f29.npz"):
+        assert np.allclose(H.toarray() / np.outer(d, d), core)
+        assert np.allclose(d * H.solve(d * i), eye[-1])
+        assert np.array_equal(H.tree.slots, things["tree"].slots)
+        assert H.report == things["report"]
+        assert (H.hermitian, H.report.norm, H.report.error_bound) == (True, "equilibrated", None)
+    assert np.allclose(d * (things["inverse"] @ (d * i)), eye[-1])
+    W = things["factor"] @ eye
+    assert np.allclose(W @ (things["adjoint factor"] @ eye) / np.outer(d, d), core)
+    assert np.allclose(things["factor"].solve(W), eye)
+    assert np.allclose(things["factor"].T @ eye, W.T)
+    assert things["progress"] == hodlr.Progress(4, 80, 0, None)
+    assert things["sizes"] == hodlr.bounds.nystrom_sizes(2, 0.5)
+    assert things["products"] == hodlr.bounds.nystrom_products(64, 1, s_right=2, s_left=6)
+    sketch = hodlr.sketches.perforated_gaussian(4, 2, 1, 1, rng=0)
+    assert np.allclose(things["sketch"].toarray(), sketch.toarray())
+    assert all(pkgutil.resolve_name(name) is value for name, value in things["names"].items())
+
+
+def only_extends(signature, released):
+    """Whether it is the released one, followed by nothing but optional arguments."""
+    bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
+    positional = [p for p in bare if p.kind is not p.KEYWORD_ONLY]
+    known = set(re.findall(r"[(*\s](\w+)(?=[=,)])", released))
+    old, new = ([p for p in bare if (p.name in known) == wanted] for wanted in (True, False))
+    in_place = all(p.name in known for p in positional[: sum(p in old for p in positional)])
+    optional = all(p.default is not p.empty or p.kind is p.VAR_KEYWORD for p in new)
+    return str(inspect.Signature(old)) == released and in_place and optional
+
+
+@pytest.mark.parametrize("name", SECOND["signatures"])
+def test_the_second_releases_calls_mean_the_same(name):
+    assert only_extends(inspect.signature(pkgutil.resolve_name(name)), SECOND["signatures"][name])
+
+
+def test_breaking_changes_of_a_signature_are_seen():
+    released = "(a, b=1, *, c=2)"
+    assert only_extends(inspect.signature(lambda a, b=1, new=0, *, newer=0, c=2: 0), released)
+    for broken in [
+        lambda a, new=0, b=1, *, c=2: 0,
+        lambda a, b=1, *, c=2, new: 0,
+        lambda a, *, b=1, c=2: 0,
+        lambda a, b=2, *, c=2: 0,
+        lambda a, b=1: 0,
+    ]:
+        assert not only_extends(inspect.signature(broken), released)
+
+
+@pytest.mark.parametrize("owner", SECOND["names"])
+def test_the_second_releases_names_remain(owner):
+    assert set(SECOND["names"][owner].split()) <= set(dir(pkgutil.resolve_name(owner)))
 
 
 @pytest.mark.parametrize("scale", ["full", "quick"])
-def test_its_config_is_accepted(scale):
-    assert len(Plan({**CONFIG, "scale": scale}).experiments) == len(CONFIG["experiments"]) - 1
+@pytest.mark.parametrize("release", FILES)
+def test_their_configs_are_accepted(release, scale):
+    config = config_of(release)
+    assert len(Plan({**config, "scale": scale}).experiments) == len(config["experiments"]) - 1
 
 
-def test_its_targets_and_files_are_still_made():
-    plan = Plan(yaml.safe_load((DATA.parents[1] / "experiments/config.yaml").read_text()))
-    assert set(CONFIG["experiments"]) <= set(plan.config["experiments"])
+def test_their_targets_and_files_are_still_made():
+    root = DATA.parents[1]
+    plan = Plan(yaml.safe_load((root / "experiments/config.yaml").read_text()))
     made = {Path(file).name for file in [*plan.published, *plan.tables("costs", "machine")]}
-    assert [file for file in RELEASED["files"] if Path(file).name not in made] == []
+    for release, files in FILES.items():
+        assert set(config_of(release)["experiments"]) <= set(plan.config["experiments"])
+        assert [file for file in files if Path(file).name not in made] == []
+    rules = re.findall(r"rule (\w+):", (root / "Snakefile").read_text())
+    released = "all reproduce benchmarks claims costs typeset gallery verdict keep_best"
+    assert set(released.split()) <= set(rules)
