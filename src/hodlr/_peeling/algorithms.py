@@ -186,7 +186,8 @@ def rsvd_peel(
 
     The parameters are those of `nystrom_peel`, and one that is not in the paper. With `signs`, each
     block of the left sketch gets a random sign, so that the blocks in a bucket cannot add up in
-    phase. Without it the paper's guarantee is false; see `hodlr.bounds.rsvd_sizes`.
+    phase. The paper's guarantee is false without signs and proved with them, for any `t_right`:
+    see `hodlr.bounds.signed_rsvd_sizes` and `signed_rsvd_error_factor`.
 
     Notes
     -----
