@@ -159,7 +159,7 @@ experiments:
         - name: kernel
           n: 4096
           rank: 8
-          budgets: [130, 170, 260, 360]  # those of the targets too, so that the rivals run there
+          budgets: [260]  # beside those of the targets
           hermitian_budgets: [80]
           targets:
             - {budget: 720, at_most: 0.0009}
@@ -169,7 +169,6 @@ experiments:
         - name: poisson
           n: 4096
           rank: 8
-          budgets: [170, 240, 400]
           hermitian_budgets: [80]
           targets:
             - {budget: 720, at_most: 0.012}

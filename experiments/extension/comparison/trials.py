@@ -24,7 +24,7 @@ from experiments.problems.base import Array, operator
 PARAMETERS = {
     "problems": list_of(
         record(
-            optional=("hermitian_budgets", "targets"),
+            optional=("budgets", "hermitian_budgets", "targets"),
             name=one_of(*catalog.NAMES),
             n=POWER_OF_TWO,
             rank=COUNT,
@@ -63,25 +63,24 @@ def check_budgets(n: int, rank: int, budgets: list[int], method: str) -> None:
             continue
 
 
-def _targets(problem: Row, label: str) -> dict[int, float]:
-    if label not in (methods.FIT, methods.HERMITIAN_FIT):
-        return {}
-    hermitian, goals = label == methods.HERMITIAN_FIT, problem.get("targets", [])
-    if hermitian and problem["name"] not in catalog.SYMMETRIC:
-        raise ValueError(f"the {problem['name']} problem is not Hermitian")
+def _targets(problem: Row, hermitian: bool) -> dict[int, float]:
+    goals = problem.get("targets", [])
     return {t["budget"]: t["at_most"] for t in goals if t.get("hermitian", False) == hermitian}
 
 
 def _runs(p: Parameters, problem: Row) -> Iterator[tuple[str, int, int, float | None]]:
-    plain = sorted({*problem["budgets"], *_targets(problem, methods.FIT)})
-    hermitian = "hermitian_budgets" in problem or any(
-        t.get("hermitian") for t in problem.get("targets", [])
-    )
-    for label in method_catalog.labels(hermitian or problem["name"] in catalog.SYMMETRIC):
-        targets, listed = _targets(problem, label), plain
-        if method_catalog.is_hermitian(label):
-            listed = problem.get("hermitian_budgets") or problem["budgets"]
-        budgets = method_catalog.budgets(label, [*listed, *targets])
+    """The rivals run at the budgets of the targets too, so that each target has a comparison."""
+    ours = {methods.FIT: _targets(problem, False), methods.HERMITIAN_FIT: _targets(problem, True)}
+    symmetric, extra = problem["name"] in catalog.SYMMETRIC, problem.get("budgets", [])
+    if not symmetric and (ours[methods.HERMITIAN_FIT] or "hermitian_budgets" in problem):
+        raise ValueError(f"the {problem['name']} problem is not Hermitian")
+    plain = [*extra, *ours[methods.FIT], *ours[methods.HERMITIAN_FIT]]
+    if not plain:
+        raise ValueError(f"the {problem['name']} problem needs budgets or targets")
+    hermitian = [*problem.get("hermitian_budgets", extra), *ours[methods.HERMITIAN_FIT]]
+    for label in method_catalog.labels(symmetric):
+        listed = hermitian if method_catalog.is_hermitian(label) else plain
+        targets, budgets = ours.get(label, {}), method_catalog.budgets(label, listed)
         if label in (methods.FIT, methods.HERMITIAN_FIT):
             check_budgets(problem["n"], problem["rank"], budgets, label)
         for budget in budgets:
