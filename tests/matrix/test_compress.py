@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+import scipy.sparse
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.sparse.linalg import aslinearoperator
 
 import hodlr
 from experiments import oracle
@@ -29,3 +31,16 @@ def test_a_tolerance_buys_each_level_the_rank_it_needs(rng):
     H = hodlr.approximate(A, rtol=1e-9, leaf_size=8, rng=rng)
     assert H.ranks == (5, 1, 0)
     assert H.report.estimated_error == pytest.approx(np.linalg.norm(A - H.toarray()), abs=1e-12)
+
+
+def test_sparse_entries_and_bad_arguments():
+    sparse = scipy.sparse.csr_array(np.tri(9))
+    assert relative(hodlr.best_approximation(sparse, 1), np.tri(9)) < 1e-14
+    for A, rank, message in [
+        (np.eye(4), 0, "rank must be at least 1"),
+        (aslinearoperator(np.eye(4)), 1, "needs the matrix's entries"),
+        (np.ones((4, 3)), 1, "square"),
+        (np.ones(4), 1, "square"),
+    ]:
+        with pytest.raises((TypeError, ValueError), match=message):
+            hodlr.best_approximation(A, rank, leaf_size=2)

@@ -7,6 +7,7 @@ from scipy.sparse.linalg import cg, gmres
 
 import hodlr
 from experiments.problems import kernel
+from hodlr._core.factors import Factors
 from hodlr._matrix import solver
 from tests.helpers import exactly_hodlr, random, relative
 
@@ -89,3 +90,84 @@ def test_the_inverse_has_an_adjoint(rng):
     A = exactly_hodlr(rng, 21, 2, complex) + 20 * np.eye(21)
     inverse = hodlr.best_approximation(A, 2).inverse()
     assert relative(inverse.H @ np.eye(21), np.linalg.inv(A).conj().T) < 1e-12
+
+
+def test_the_warning_of_ill_conditioning_reaches_the_inverse_and_single_precision():
+    H = hodlr.best_approximation(np.diag(np.float32([1, 1, 1, 1e-6])), 1)
+    with pytest.warns(LinAlgWarning, match=r"about 1e\+06"):
+        H.inverse() @ np.ones(4)
+
+
+def test_an_overflowing_solution_raises():
+    H = hodlr.best_approximation(1e-30 * np.eye(4, dtype=np.float32), 1)
+    with pytest.raises(np.linalg.LinAlgError, match="overflows float32"):
+        H.solve(np.full(4, 1e30, np.float32))
+
+
+def spoil(monkeypatch, kind, factor):
+    """Make a factorization's solutions wrong by a factor, and count them."""
+    solve, calls = kind.solve, []
+    monkeypatch.setattr(kind, "solve", lambda *args: calls.append(1) or factor * solve(*args))
+    return calls
+
+
+@pytest.mark.parametrize("scale", [1e-20, 1, 1e20])
+def test_a_solve_is_refined_then_repeated_stably_then_refused(rng, monkeypatch, scale):
+    A = scale * (exactly_hodlr(rng, 30, 2, complex) + 40 * np.eye(30))
+    H, x = hodlr.best_approximation(A, 2), random(rng, 30)
+    H.slogdet()
+    assert 0.5 < H._solver.scale / np.linalg.norm(A, 2) < 1.001
+    calls = spoil(monkeypatch, solver.Woodbury, 1 + 1e-9)
+    assert relative(H.solve(A @ x), x) < 1e-14
+    assert len(calls) == 2
+    spoil(monkeypatch, solver.Woodbury, 1.01)
+    assert relative(H.solve(A @ x), x) < 1e-14
+    assert isinstance(H._solver.factorization, solver.ULV)
+    spoil(monkeypatch, solver.ULV, 1.01)
+    with pytest.raises(np.linalg.LinAlgError, match="unstable"):
+        H.solve(A @ x)
+
+
+@pytest.mark.parametrize(("error", "kept"), [(3e-14, True), (1e-12, False)])
+def test_the_fast_factorization_is_kept_only_if_it_is_stable(monkeypatch, error, kept):
+    spoil(monkeypatch, solver.Woodbury, 1 + error)
+    H = hodlr.best_approximation(np.eye(20), 1)
+    H.slogdet()
+    assert isinstance(H._solver.factorization, solver.Woodbury) == kept
+
+
+@pytest.mark.parametrize("hermitian", [False, True])
+def test_an_equilibrated_matrix_is_balanced_before_it_is_factored(rng, hermitian):
+    B = exactly_hodlr(rng, 37, 2, complex, hermitian) + 40 * np.eye(37)
+    r, c = 10 ** rng.uniform(-9, 9, (2, 37))
+    c = r if hermitian else c
+    G = hodlr.best_approximation(B, 2, leaf_size=5)
+    factors, leaves = G._factors.astype(complex, copy=True), G.leaves.copy()
+    factors.scale(leaves, G.tree.pad(r), G.tree.pad(c))
+    H = hodlr.HODLR(G.tree, factors, leaves, hodlr.Report("given", norm="equilibrated"), hermitian)
+    assert relative(c * H.solve(r * B[:, 0]), np.eye(37)[0]) < 1e-6
+    assert H.slogdet()[1] == pytest.approx(np.linalg.slogdet(B)[1] + np.log(r * c).sum())
+    diagonal = H.inverse().diagonal()
+    assert relative(r * c * diagonal, np.linalg.inv(B).diagonal()) < 1e-6
+    assert not (hermitian and diagonal.imag.any())
+    sizes = np.linalg.norm(
+        np.outer(*(x[H.tree.slots] for x in H._solver.scales)) * H.toarray(), axis=0
+    )
+    assert sizes.max() < 30 * sizes.min()
+
+
+def test_the_inverses_diagonal_takes_far_fewer_solves_than_there_are_rows(rng, monkeypatch):
+    n, columns, solve = 4096, [], solver.Solver.solve
+    tree, (U, V) = hodlr.Tree(n, 64), random(rng, (2, n, 6)) / 100
+    leaves = np.tile(np.eye(64), (64, 1, 1))
+    leaves[0, 0, 0] = 0
+    H = hodlr.HODLR(tree, Factors(U, V, (1,) * 6), leaves, hodlr.Report("given"))
+    expected = H.solve(np.eye(n, 70)).diagonal()
+
+    def counted(self, b, dtype):
+        columns.append(b.shape[1])
+        return solve(self, b, dtype)
+
+    monkeypatch.setattr(solver.Solver, "solve", counted)
+    assert relative(H.inverse().diagonal()[:70], expected) < 1e-6
+    assert 0 < sum(columns) < n / 8

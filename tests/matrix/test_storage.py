@@ -1,4 +1,5 @@
 import io
+import os
 import pickle
 import tracemalloc
 import zipfile
@@ -180,3 +181,28 @@ def test_a_compressed_archive_with_arrays_in_fortran_order_opens(tmp_path):
         fields = {key: np.array(value, order="F") for key, value in archive.items()}
     np.savez_compressed(tmp_path / "H.npz", **fields)
     assert same(hodlr.load(tmp_path / "H.npz"), hodlr.load(VERSION_1))
+
+
+def test_a_missing_directory_is_named(tmp_path):
+    with pytest.raises(FileNotFoundError, match="there is no directory"):
+        hodlr.load(VERSION_1).save(tmp_path / "absent" / "H")
+
+
+def test_the_file_is_on_the_disk_before_it_has_its_name(tmp_path, monkeypatch):
+    synced = []
+    monkeypatch.setattr(os, "fsync", lambda file: synced.append(os.fstat(file).st_size))
+    hodlr.load(VERSION_1).save(tmp_path / "H")
+    assert synced == [(tmp_path / "H").stat().st_size]
+
+
+def test_foreign_files_are_not_read(tmp_path):
+    np.savez(tmp_path / "other.npz", objects=np.array([print]))
+    (tmp_path / "text").write_text("1 2 3")
+    for name, message in ("other.npz", "not written by HODLR.save"), ("text", "not an .npz"):
+        with pytest.raises(ValueError, match=message):
+            hodlr.load(tmp_path / name)
+
+
+def test_a_pickle_that_holds_the_entries_themselves_opens():
+    with np.load(VERSION_1) as archive:
+        assert same(hodlr._matrix._unpickle(dict(archive)), hodlr.load(VERSION_1))
