@@ -48,7 +48,8 @@ def test_not_subtracting_earlier_levels_is_rejected(rng, monkeypatch):
 @pytest.mark.parametrize("check", [low_rank.gaussian_expectation, low_rank.right_factor])
 @pytest.mark.parametrize("offset", [0, 2])
 def test_a_constant_that_is_off_by_one_is_rejected(rng, monkeypatch, check, offset):
-    monkeypatch.setattr(bounds, "gaussian_expectation", lambda p, q: p / (q - p - offset))
+    for module in (bounds, bounds._a_priori):
+        monkeypatch.setattr(module, "gaussian_expectation", lambda p, q: p / (q - p - offset))
     assert not all(m.holds for m in check(4000, rng))
 
 
