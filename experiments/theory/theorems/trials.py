@@ -1,4 +1,4 @@
-"""Every bound and equality of the paper, beside a measurement."""
+"""Every bound and equality of the paper, and the repaired theorem, beside a measurement."""
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import product
@@ -17,7 +17,7 @@ from experiments.api import (
     rng_for,
 )
 from experiments.problems import catalog
-from experiments.theory.checks import guarantees, low_rank, lower_bounds, structure
+from experiments.theory.checks import guarantees, low_rank, lower_bounds, signs, structure
 from experiments.theory.checks.measurement import Measurement
 
 PARAMETERS = {
@@ -33,6 +33,8 @@ MONTE_CARLO: Checks = (
     low_rank.right_factor,
     low_rank.nystrom_perturbation,
     structure.perforation,
+    signs.levels,
+    signs.leaves,
 )
 DETERMINISTIC: Checks = (
     structure.exact_recovery,
@@ -41,7 +43,11 @@ DETERMINISTIC: Checks = (
     lower_bounds.indistinguishable,
     lower_bounds.reduction,
 )
-PEELING: dict[str, guarantees.Method] = {"nystrom": guarantees.nystrom, "rsvd": guarantees.rsvd}
+PEELING: dict[str, guarantees.Method] = {
+    "nystrom": guarantees.nystrom,
+    "rsvd": guarantees.rsvd,
+    "signed": signs.rsvd,
+}
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
@@ -58,13 +64,14 @@ def _measure(name: str, trials: int, n: int) -> Iterable[Measurement]:
         checks = MONTE_CARLO if name == "monte_carlo" else DETERMINISTIC
         return (m for check in checks for m in check(trials, rng_for("theorems", check.__name__)))
     A, case = guarantees.matrix(name, n), f"{name}, n = {n}"
-    nystrom, rsvd = (
+    nystrom, rsvd, signed = (
         [method(A, rng=rng_for("theorems", case, label, trial)) for trial in range(trials)]
         for label, method in PEELING.items()
     )
     return [
         *guarantees.nystrom_guarantees(A, case, nystrom),
         guarantees.total_error("thm:main_full_RSVD", A, case, rsvd),
+        signs.total(A, case, signed),
     ]
 
 
