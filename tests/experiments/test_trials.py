@@ -8,12 +8,14 @@ import pytest
 
 from experiments import methods
 from experiments.api import rng_for
+from experiments.problems.base import operator
 from experiments.problems.poisson import problem, solver
 from experiments.replication import reference
 from experiments.replication.hard import trials as hard
 from experiments.replication.kernel import claims as kernel_claims
 from experiments.replication.kernel import trials as kernel
 from experiments.replication.kernel.plots import both_products, kernel_fault, own_trials
+from experiments.replication.kernel.sharing import in_step
 from experiments.replication.poisson import trials as poisson
 from experiments.theory.buckets import trials as buckets
 
@@ -54,8 +56,38 @@ def test_the_buckets_experiment_extends_the_poisson_trials():
 
 def test_repeating_a_kernel_point_keeps_its_first_trial():
     once, thrice = (list(kernel.run(64, [2], 0.5, {"GN1": count}, "exact")) for count in (1, 3))
-    assert thrice[0] == once[0]
+    assert thrice[0] == pytest.approx(once[0])
     assert len({row["error"] for row in thrice}) == 3
+
+
+def test_trials_in_step_get_their_own_products_from_shared_passes(rng):
+    A, passes = rng.standard_normal((64, 64)), []
+    A += A.T
+
+    def product(X):
+        passes.append(X.shape[1])
+        return A @ X
+
+    def peel(method):
+        return lambda B: methods.peel(B, method, 2, 0.5, rng_for(method))[0].toarray()
+
+    tasks, counted = [peel("GN1"), peel("RSVD1"), peel("RSVD2")], operator(64, product, product)
+    tasks[0](counted)
+    alone = len(passes)
+    in_step(counted, tasks[:2])
+    assert len(passes) == 2 * alone
+    for task, shared in zip(tasks, in_step(counted, tasks), strict=True):
+        assert np.allclose(shared, task(A))
+
+
+def test_a_failure_ends_every_trial_in_step():
+    def ask(A):
+        return A @ np.ones(2)
+
+    with pytest.raises(ZeroDivisionError):
+        in_step(np.eye(2), [ask, lambda A: 1 / 0])
+    with pytest.raises(ZeroDivisionError):
+        in_step(operator(2, lambda X: 1 / 0, None), [ask, ask])
 
 
 def test_redrawn_points_differ_from_the_projects():

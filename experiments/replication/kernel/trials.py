@@ -1,7 +1,7 @@
 """GN1 and RSVD1 on the 1/r kernel, with exact products and again through FMM3D."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from functools import partial
 from itertools import product as grid
 
 import numpy as np
@@ -22,7 +22,10 @@ from experiments.api import (
     rng_for,
 )
 from experiments.problems import fmm, kernel
-from experiments.problems.base import Array, Problem, operator
+from experiments.problems.base import Array, operator
+from hodlr import HODLR
+
+from .sharing import in_step
 
 METHODS = ("GN1", "RSVD1")
 POINT = record(("method",), rank=COUNT, beta=FRACTION, method=one_of(*METHODS), trials=COUNT)
@@ -109,26 +112,23 @@ def run(
         if not trials and not faulty:
             for k, optimum in zip(ranks, kernel.optima(n, ranks), strict=True):
                 yield {**facts, "k": k, "method": "optimum", "trial": 0, "error": optimum}
-        if faulty:
-            problem, counts = (
-                replace(problem, operator=with_fault(problem.operator)),
-                _counts(faulty),
-            )
-        else:
-            counts = {
-                (k, beta, name): count for k in ranks for name, count in (trials or {}).items()
-            }
-        for point, count in counts.items():
-            for trial in range(count):
-                yield {**_trial(problem, *point, trial, draw), "product": product, **facts}
+        counts = {(k, beta, name): count for k in ranks for name, count in (trials or {}).items()}
+        counts |= _counts(faulty or [])
+        numbered = [(*point, trial) for point, count in counts.items() for trial in range(count)]
+        tasks = [partial(_peel, *trial, draw, bool(faulty)) for trial in numbered]
+        A = problem.operator
+        for H, row in in_step(A, tasks) if product == "exact" else (task(A) for task in tasks):
+            yield {**row, "product": product, "error": problem.error(H), **facts}
 
 
-def _trial(problem: Problem, k: int, beta: float, method: str, trial: int, draw: int) -> Row:
+def _peel(
+    k: int, beta: float, method: str, trial: int, draw: int, faulty: bool, A: LinearOperator
+) -> tuple[HODLR, Row]:
     """Its seed is the same for both kinds of product, and with the fault or without."""
-    name = ["kernel", problem.operator.shape[0], k, beta, method]
+    name = ["kernel", A.shape[0], k, beta, method]
     if trial:
         name += [trial]
     if draw:
         name += ["draw", draw]
-    H, row = methods.peel(problem.operator, method, k, beta, rng_for(*name))
-    return {**row, "trial": trial, "error": problem.error(H)}
+    H, row = methods.peel(with_fault(A) if faulty else A, method, k, beta, rng_for(*name))
+    return H, {**row, "trial": trial}
