@@ -19,11 +19,13 @@ from ..methods import FIT, HERMITIAN_FIT, PEELING, hss, hss_hermitian, identity,
 # Okabe and Ito's colours, which stay distinct with the common kinds of colour blindness.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
 LINES = {"GN1": "-", "GN2": ":", "RSVD1": "--", "RSVD2": "-.", FIT: "-", HERMITIAN_FIT: "--"}
+# Thin, open and on top, so that a rival and our line both show where they coincide.
+RIVAL = {"linewidth": 0.9, "markersize": 5.5, "fillstyle": "none", "zorder": 4}
 LOOKS: dict[str, dict[str, Any]] = {
     FIT: {"color": COLOURS[1], "linewidth": 2, "marker": "o", "zorder": 3},
     HERMITIAN_FIT: {"color": COLOURS[4], "linestyle": "--", "marker": "s", "zorder": 3},
-    hss.LABEL: {"color": COLOURS[0], "marker": "^"},
-    hss_hermitian.LABEL: {"color": COLOURS[5], "linestyle": "--", "marker": "v"},
+    hss.LABEL: {"color": COLOURS[0], "marker": "^", **RIVAL},
+    hss_hermitian.LABEL: {"color": COLOURS[5], "linestyle": "--", "marker": "v", **RIVAL},
     late_truncation.LABEL: {"color": COLOURS[2], "marker": "D", "markersize": 3},
     identity.LABEL: {"color": COLOURS[3], "linestyle": (0, (5, 2)), "linewidth": 1.2},
     **{
