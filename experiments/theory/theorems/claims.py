@@ -79,5 +79,5 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
             kind,
         )
         if theorem in LOWER_BOUNDS:
-            why = f"{UNTESTABLE} (a lower bound; its construction is checked)"
+            why = f"{UNTESTABLE} (its construction is checked)"
             yield Claim(f"{key}-statement", theorem, LOWER_BOUNDS[theorem], "", "", None, why)

@@ -18,7 +18,7 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         "a constant that is not stated",
         f"products x epsilon / k from {constants.min():.2g} to {constants.max():.3g}",
         None,
-        f"{UNTESTABLE} (a lower bound; illustrated)",
+        f"{UNTESTABLE} (illustrated)",
         {"least": constants.min(), "most": constants.max()},
     )
     yield Claim(
@@ -28,5 +28,5 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         "a constant that is not stated",
         "",
         None,
-        f"{UNTESTABLE} (a lower bound that the paper cites)",
+        f"{UNTESTABLE} (the paper cites it)",
     )
