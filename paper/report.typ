@@ -11,9 +11,12 @@
 #show figure.caption: it => block(width: 94%, align(left, text(size: 9pt, it)))
 #show figure.where(kind: table): set figure.caption(position: top)
 
-#let of(whose) = claims.filter(claim => claim.whose == whose)
-#let count(whose, ..verdicts) = of(whose).filter(claim => verdicts.pos().any(v => claim.verdict.starts-with(v))).len()
-#let open(whose) = of(whose).len() - count(whose, "holds", "FAILS", "refuted")
+#let of(kind) = claims.filter(claim => claim.kind == kind)
+#let count(outcome) = of("statement").filter(claim => claim.outcome == outcome).len()
+#let agreeing = of("comparison").filter(claim => claim.verdict.starts-with("holds")).len()
+#let main-holds = claims.any(claim => claim.key == "main_full" and claim.verdict == "holds")
+#let versus(key) = [#number(key, "mean") (at worst #number(key, "worst"), over #number(key, "points") cases)]
+#let failed = claims.filter(claim => claim.verdict.starts-with("FAILS")).len()
 
 #align(center)[
   #set par(justify: false)
@@ -22,7 +25,17 @@
   The `hodlr` project
 ]
 
-*Summary.* This report goes with an independent implementation of the paper by Chen, Duman Keles, Halikias, Musco, Musco and Persson @chen, who had no part in it. It redraws the paper's figures, holds each theorem to an experiment, and lists where the text needs correcting. We take #of("paper").len() claims from the paper (@claims): #count("paper", "holds") hold, some of them after a correction, #count("paper", "FAILS") fail in an experiment, #count("paper", "refuted") is refuted by a proof, and #open("paper") are not decided here. The refuted one is the appendix's theorem on RSVD peeling, which is false for large $n$ (erratum 10); the main theorem is not affected. @extension adds a method that is not in the paper. To meet a tolerance it needs #number("rivals-hss", "mean") times the products of the strongest published rival, in an adaptive loop of ours, and is measured, not proved. Of this project's own #of("project").len() findings and targets, #count("project", "holds") hold, #count("project", "FAILS") fail and #open("project") are undecided. Every result below is read from the run that built this document.
+This report goes with an independent implementation of the paper by Chen, Duman Keles, Halikias, Musco, Musco and Persson @chen, who had no part in it. The paper approximates a matrix $A$, seen only through products, by a hierarchical matrix $H$ whose error is close to that of the best one, $A^star$. We redraw its figures, hold its theorems to experiments, and add a method of our own. Every result is read from the run that built this document.#if failed > 0 { text(red)[ *In that run, #failed of the checks failed.*] }
+
+#block(fill: luma(245), inset: 10pt, radius: 2pt, width: 100%)[
+  *What reproduces.* We count #of("statement").len() statements of the paper, each once (@claims). Of these, #count("holds as stated") hold as stated#if main-holds [, the main theorem among them]\; #count("holds after a correction") hold after a correction (@errata); #count("false") #if count("false") == 1 [is] else [are] false; and #count("not testable by experiment"), all lower bounds, cannot be tested by experiment.#if count("undecided") > 0 [ This run leaves #count("undecided") undecided.] Counted apart, #agreeing of our #of("comparison").len() comparisons with the authors' code and figures agree. Those with their code cover #number("poisson-reference", "settings") of the #number("poisson-reference", "plotted") plotted points on the Poisson operator, #number("hard-reference", "settings") of #number("hard-reference", "plotted") on the hard instance, and #number("kernel-reference", "settings") of #number("kernel-reference", "plotted") on the kernel matrix.
+
+  *What is false.* Theorem A.1, the appendix's guarantee for peeling with the randomized SVD, fails for large $n$. On the paper's own hard instance with $L$ = #number("rsvd-statement", "levels") levels, we prove a squared error of at least #number("rsvd-statement", "least") times the optimum, where the theorem promises #number("rsvd-statement", "stated") (@rsvd). The main theorem is not affected. Also, four points of the kernel figure come from a slip in the shape of an array, which changes no conclusion (erratum 13).
+
+  *What is repaired.* With one random sign on each block of the left sketch, Theorem A.1 is true with the paper's own constants. We prove it with the smaller factor $(1 + beta \/ 3)^(L + 1)$, and with no perforation of the right sketch. The signs take no more products.
+
+  *What is new.* `hodlr.approximate` takes one dense sketch for all levels, where peeling takes one for each (@extension). Its _window estimator_ removes a few unknowns at a time from the middle of their neighbours. We divide its products for a tolerance by those of Levitt and Martinsson's method @levitt, run in an adaptive loop of ours. The geometric mean is #versus("surfaces-hss") on problems in two dimensions, #versus("rivals-hss") on the others that it was developed on, and #versus("held-out") on problems that were held out. With `within=` it stops once it has _proved_ a ratio to the optimal error, up to a stated risk (@certificate). On #number("within-products", "problems") problems, proving $norm(A - H) <=$ #number("within-products", "ratio") $norm(A - A^star)$ takes a median of #number("within-products", "least") to #number("within-products", "most") products. The ratio is proved for every matrix; the counts of products are only measured.
+]
 
 #outline(depth: 1)
 
@@ -30,7 +43,7 @@
 
 Halve the indices of an $n times n$ matrix, and halve the halves, until after $L = ceil(log_2(n \/ k))$ levels no part has more than $k$. A matrix is HODLR($k$) if each block that couples two sibling parts has rank at most $k$; the blocks of the last parts with themselves, the leaves, are dense. Such a matrix takes $O(n k L)$ numbers to store, and can be multiplied by and inverted in nearly linear time.
 
-Given all entries of $A$, the closest such matrix $A^star$ in the Frobenius norm comes from truncating the SVD of each block. Here $A$ is available only through products with it and with its adjoint, and products are the cost. We call $norm(A - H) \/ norm(A - A^star) - 1$ the _relative error_ of an approximation $H$.
+Given all entries of $A$, the closest such matrix $A^star$ in the Frobenius norm comes from truncating the SVD of each block. Here $A$ is available only through products with it and with its adjoint, and products are the cost. For an approximation $H$, we call $norm(A - H) \/ norm(A - A^star) - 1$ its _excess error_, and $norm(A - H) \/ norm(A)$ its _relative error_. (The paper uses the second name for the first quantity.)
 
 = The algorithms
 
@@ -44,7 +57,7 @@ One more left sketch gives the leaves. If $A$ is not exactly HODLR, each level l
 
 #outputs("diagrams")
 
-The experiments use four settings. All have $s_R = k \/ beta$. GN1 and GN2 are generalized Nyström with $s_L = k \/ beta^2$; GN2 perforates the right sketch with $t = 1 \/ beta$. RSVD1 is the plain randomized SVD, and RSVD2 perforates both of its sketches.
+The experiments use four settings. All have $s_R = k \/ beta$. GN1 and GN2 are generalized Nyström with $s_L = k \/ beta^2$; GN2 perforates the right sketch with $t = 1 \/ beta$. RSVD1 is the plain randomized SVD, and RSVD2 perforates both of its sketches (#see("method_parameters")).
 
 #outputs("parameters")
 
@@ -52,26 +65,26 @@ The experiments use four settings. All have $s_R = k \/ beta$. GN1 and GN2 are g
 
 == Poisson's equation
 
-The matrix is the periodic Poisson solver on a square grid of #setting("poisson", "n") points, applied by FFT. Each point of the figures has #setting("poisson", "trials") trials. GN1, GN2 and RSVD2 converge. Their relative error falls as a power of $1 \/ beta$, and the slowest of them has the exponent #number("poisson-converge", "slowest"). RSVD1 does not converge.
+The matrix is the periodic Poisson solver on a square grid of #setting("poisson", "n") points, applied by FFT. Each point of the figures has #setting("poisson", "trials") trials. GN1, GN2 and RSVD2 converge. Their excess error falls as a power of $1 \/ beta$, and the slowest of them has the exponent #number("poisson-converge", "slowest"). RSVD1 does not converge (#see("poisson_relative")). Without truncation every method is far more accurate (#see("poisson_absolute")).
 
 #outputs("poisson")
 
 == A kernel matrix
 
-The entries are the inverse distances between #setting("kernel", "n") points scattered around a helix, with zeros on the diagonal.
+The entries are the inverse distances between #setting("kernel", "n") points scattered around a helix, with zeros on the diagonal (#see("kernel_setup")). #see("kernel_error") has one trial at each point, as the paper's figure does, and #see("kernel_repeats") shows how much such trials vary.
 
 #outputs("helix")
 #outputs("kernel")
 
-*One point does not reproduce.* For RSVD1 at $k = 1$ and $beta = 0.75$ the paper's figure shows an error of 1.1 times the norm. Over #number("kernel-outlier", "sketches") sketches on our points, and #number("kernel-outlier", "draws") other draws of the points, we find from #number("kernel-outlier", "least") to #number("kernel-outlier", "most"). So neither source of chance comes near the published value. The authors' own code, run on our points, agrees with ours (see the appendix), and we cannot explain the difference.
+At $k = 1$, four published points are not what correct products give. They come from a slip in the shape of one array (erratum 13), and imitating it gives them back (#see("kernel_fault")). At $beta = 0.75$ GN1 has no oversampling, so its trials vary by orders of magnitude.
 
 == Hard instances
 
-The first is small enough to follow by hand. Truncating its top level leaves a residue that the randomized SVD then adds to the next level, doubling the squared error.
+The first is small enough to follow by hand. Truncating its top level leaves a residue that the randomized SVD then adds to the next level, doubling the squared error (#see("worked_example")).
 
 #outputs("worked_example")
 
-The second has two nonzero columns. The larger one takes up the whole rank of every block, and the other is left behind on every level. RSVD1's relative error grows as $n$ to the power #number("hard-growth", "exponent").
+The second has two nonzero columns. The larger one takes up the whole rank of every block, and the other is left behind on every level. RSVD1's excess error grows as $n$ to the power #number("hard-growth", "exponent"), as #see("hard_growth") shows.
 
 #outputs("hard")
 
@@ -79,63 +92,71 @@ The second has two nonzero columns. The larger one takes up the whole rank of ev
 
 Equalities are tested on both sides, to four standard errors. A bound on a mean passes only if the mean plus four standard errors is below it. The main theorems are run at sketch sizes that meet their own conditions. Those are so large that the result is all but optimal, and the bounds have a great deal of slack: the main theorem's measured mean is at most #number("main_full", "ratio") of its bound. The deterministic perturbation bound, in contrast, is nearly attained, with a ratio of #number("RSVD_perturb", "ratio").
 
-A bound that loose may also pass an answer that does nothing. The best multiple of the identity fails the main theorem's bound in #number("main_full", "rejected") of our #number("main_full", "cases") cases, and its weaker form for probability 0.99 in #number("main", "rejected"). We count a theorem as tested only if some case rejects that answer and also has blocks wider than the sketch, so that the range finder runs. The appendix lists every case. The test suite checks that the same measurements reject algorithms that are wrong on purpose.
+A bound that loose may also pass an answer that does nothing. The best multiple of the identity fails the main theorem's bound in #number("main_full", "rejected") of our #number("main_full", "cases") cases, and its weaker form for probability 0.99 in #number("main", "rejected"). We count a theorem as tested only if some case rejects that answer and also has blocks wider than the sketch, so that the range finder runs. #see("theorem_bounds") shows every case, and the appendix lists them. The test suite checks that the same measurements reject algorithms that are wrong on purpose.
 
 #outputs("theorems")
 
 == Error by level
 
-The proofs bound each level's error by what the levels above it left behind, so it is worth seeing where error arises. On the hard instance the optimal error halves from level to level. Generalized Nyström's error levels off at the noise from the first levels, while the randomized SVD's grows towards the leaves. For RSVD2 the proof allows the leaves $1 \/ t$ of the squared error that the levels above really left. At $n$ = #number("rsvd-in-phase", "n") and $t$ = #number("rsvd-in-phase", "t") they have #number("rsvd-in-phase", "factor") times that much. Erratum 10 has the cause.
+The proofs bound each level's error by what the levels above it left behind, so it is worth seeing where error arises (#see("level_errors")). On the hard instance the optimal error halves from level to level. Generalized Nyström's error levels off at the noise from the first levels, while the randomized SVD's grows towards the leaves. For RSVD2 the proof allows the leaves $1 \/ t$ of the squared error that the levels above really left. At $n$ = #number("rsvd-in-phase", "n") and $t$ = #number("rsvd-in-phase", "t") they have #number("rsvd-in-phase", "factor") times that much. @rsvd has the cause.
 
 #outputs("levels")
 
 == Products against accuracy
 
-The lower bound of order $k \/ epsilon$ rests on Wishart matrices. No experiment can confirm it, but we can see where real methods stand. In our trials the products are from #number("lowerbd", "least") to #number("lowerbd", "most") times $k \/ epsilon$. A multiple of the identity is already close to the optimum on these matrices, so `approximate` (@extension) starts from a small $epsilon$, and further products buy it little.
+The lower bound of order $k \/ epsilon$ rests on Wishart matrices. No experiment can confirm it, but we can see where real methods stand (#see("wishart_products")), with $epsilon$ the excess error. In our trials the products are from #number("lowerbd", "least") to #number("lowerbd", "most") times $k \/ epsilon$. A multiple of the identity is already close to the optimum on these matrices, so `approximate` (@extension) starts from a small $epsilon$, and further products buy it little.
 
 #outputs("wishart")
 
 == How wide must the left sketch be?
 
-For truncated generalized Nyström the paper's analysis needs $s_L$ of order $k \/ beta^3$, and the paper asks whether $k \/ beta^2$ would do. On one block of order #setting("exponent", "n") with $k$ = #setting("exponent", "rank"), we find the $s_L$ at which regression adds $beta$ times the optimal squared error. Two of the spectra are rescaled with $beta$ to stay hard: $k$ spikes over a flat floor, and a plateau of near ties. The largest fitted exponent is #number("left-sketch", "exponent"). So $k \/ beta^2$ is enough on these spectra, with room to spare, since truncation discards most of the regression's noise. This says nothing about the worst case. Without truncation the exponent is known to tend to $2$, and over this range of $beta$ we fit as little as #number("left-sketch-control", "exponent"), so the fits run somewhat low.
+For truncated generalized Nyström the paper's analysis needs $s_L$ of order $k \/ beta^3$, and the paper asks whether $k \/ beta^2$ would do. On one block of order #setting("exponent", "n") with $k$ = #setting("exponent", "rank"), we find the $s_L$ at which regression adds $beta$ times the optimal squared error. Two of the spectra are rescaled with $beta$ to stay hard: $k$ spikes over a flat floor, and a plateau of near ties. The largest fitted exponent is #number("left-sketch", "exponent"), from #see("left_sketch"). So $k \/ beta^2$ is enough on these spectra, with room to spare, since truncation discards most of the regression's noise. This says nothing about the worst case. Without truncation the exponent is known to tend to $2$, and over this range of $beta$ we fit as little as #number("left-sketch-control", "exponent"), so the fits run somewhat low.
 
 #outputs("exponent")
 
+#include "rsvd.typ"
+#include "certificate.typ"
 #include "extension.typ"
 
-#let placed = (
-  "diagrams", "parameters", "poisson", "helix", "kernel", "worked_example", "hard", "theorems",
-  "levels", "counterexample", "rivals", "wishart", "exponent", "comparison", "ablation", "tolerance", "large_fit", "application",
-)
-#let others = experiments.keys().filter(name => name not in placed)
-#if others.len() > 0 {
+#context if unplaced().len() > 0 {
   heading[Further experiments]
-  for name in others { outputs(name) }
+  for name in unplaced() { shown(name) }
 }
+
+= Errata <errata>
+
+#include "errata.typ"
 
 = Claims <claims>
 
-The first column names places in the paper, and numbers in brackets are 95% confidence intervals. The paper states its conclusions from figures in words; the thresholds that stand for them are ours. A point read off a figure is undecided if our interval crosses the limit. A failing claim fails the workflow.
+The first column names places in the paper, and numbers in brackets are 95% confidence intervals. A failing claim fails the workflow.
 
-#let claim-table(whose) = {
+#let claim-table(kind) = {
   let columns = ("where", "claim", "predicted", "measured", "verdict")
-  ruled((columns, ..of(whose).map(claim => columns.map(c => claim.at(c)))), columns: (0.95fr, 2fr, 1.4fr, 1.5fr, 1fr), size: 7.5pt)
+  ruled((columns, ..of(kind).map(claim => columns.map(c => claim.at(c)))), columns: (1.1fr, 1.9fr, 1.35fr, 1.7fr, 1.15fr), size: 7.5pt)
 }
 
-== The paper's
-#claim-table("paper")
+== The paper's statements
 
-== This project's own
-#claim-table("project")
+Each numbered theorem and lemma has one row, as has each conclusion from the experiments, and each property of the algorithms that the analysis states. The paper puts its conclusions in words; the thresholds that stand for them are ours. To hold is to pass the experiment, which is no proof. Errata 2, 5 and 12 mend notation, and are not counted. A lower bound concerns every algorithm, so no experiment can test it.
 
-= Errata
+#claim-table("statement")
 
-#include "errata.typ"
+== Comparisons with the authors' code and figures
+
+A value read off Figure 4, 5 or 8 is a mean of 20 trials. We allow it a factor of 1.2 for the eye, times one for two standard errors of that mean, from the spread of the authors' code at its nearest measured setting. A point agrees if our whole 95% interval is within that limit. Our first 20 trials left six points open; each is judged on a fresh sample, whose size was fixed with this rule before it was run. Figure 7 shows single trials on other points, and gets a factor of 2.
+
+#claim-table("comparison")
+
+== This project's findings
+
+#claim-table("finding")
 
 = How this differs from the authors' set-up
 
 - No code is shared. Random streams differ, and so do the kernel's points, so the comparison is between distributions.
 - #if setting("kernel", "kernel_product") == "exact" [The kernel sweep uses exact products, since FMM3D would take hours. The marked points are run again through FMM3D with the same seeds, and the workflow fails if the two disagree.] else [The whole kernel sweep went through FMM3D, as the authors' did.]
+- A sketch with few nonzero rows meets the Poisson operator by a dense product, which equals the FFT's up to round-off.
 - Sketch sizes are rounded down with a guard against round-off, which makes some one larger than the authors'.
 - Any $n$ is allowed: leaves are padded with zeros to equal size, which changes neither the optimum nor the theorems.
 - Gaussian variables are generated in single precision, for speed. All arithmetic on them is in double precision, except in the early sweeps of the joint fit.
@@ -148,4 +169,4 @@ The first column names places in the paper, and numbers in brackets are 95% conf
 
 #heading(numbering: none)[Appendix: the long tables]
 
-#for name in experiments.keys() { outputs(name, long: true) }
+#for name in experiments.keys() { shown(name, long: true) }

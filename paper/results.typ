@@ -8,6 +8,8 @@
 
 // These tables go to the appendix.
 #let is-long(name) = name.ends-with("_reference") or name.ends-with("_slack")
+// These hold thresholds that this project chose, and stay out of the report.
+#let is-regression-check(name) = name.ends-with("_targets")
 
 #let typeset(number) = {
   let parts = number.replace(regex("^-"), "−").split("e")
@@ -33,10 +35,29 @@
   csv(folder + name + ".csv", row-type: dictionary).at(row).at(column)
 }
 
+// Captions and cells are plain text, for the other formats. This sets their mathematics.
+#let mathematical(body) = {
+  show regex("\\b[st]_(left|right)\\b"): it => math.equation(math.attach(
+    if it.text.starts-with("s") { $s$ } else { $t$ },
+    b: if it.text.ends-with("left") { $L$ } else { $R$ },
+  ))
+  show regex("\\bbeta\\b"): "β"
+  show regex("\\bepsilon\\b"): "ε"
+  show regex("\\blog2\\b"): [log#sub[2]]
+  show "Nystrom": "Nyström"
+  show regex("\\^(\\w+|\\([^()]*\\))"): it => super(typographic: false, it.text.trim(regex("[()^]")))
+  show regex("\\b\\d(\\.\\d+)?e[-+]?\\d\\d?\\b"): it => {
+    let (mantissa, exponent) = it.text.split("e")
+    box[#if mantissa != "1" [#mantissa×]10#super(typographic: false, str(int(exponent.trim("+"))))]
+  }
+  body
+}
+
 #let ruled(rows, columns: auto, size: 8pt) = {
   set text(size: size)
   set par(justify: false)
-  table(
+  set table.cell(breakable: false)
+  mathematical(table(
     columns: if columns == auto { rows.first().len() } else { columns },
     align: left,
     stroke: none,
@@ -45,19 +66,44 @@
     table.header(table.hline(), ..rows.first().map(strong), table.hline(stroke: 0.4pt)),
     ..rows.slice(1).flatten().map(x => if x.starts-with("FAILS") { text(red, strong(x)) } else { x }),
     table.hline(),
-  )
+  ))
 }
 
-#let tabled(name, caption) = figure(ruled(csv(folder + name + ".csv"), size: if name.ends-with("_slack") { 6.5pt } else { 8pt }), caption: caption, kind: table)
+// A table floats, unless it is long enough to be broken over pages.
+#let tabled(name, caption) = {
+  let rows = csv(folder + name + ".csv")
+  let broken = rows.len() > 30
+  let size = if name.ends-with("_slack") { 6.5pt } else if rows.first().len() > 9 { 7pt } else { 8pt }
+  let placement = if broken or is-long(name) { none } else { auto }
+  show figure: set block(breakable: broken)
+  show figure.caption: set block(sticky: true, breakable: false)
+  [#figure(ruled(rows, size: size), caption: mathematical(caption), kind: table, placement: placement)#label(name)]
+}
 
-#let outputs(experiment, long: false) = {
+// Figures share one scale, so that their type has one size, unless that would overfill the page.
+#let pictured(name, caption) = {
+  let drawing = image(folder + name + ".pdf")
+  let fitted = layout(room => {
+    let (width, height) = measure(drawing)
+    scale(calc.min(0.78, room.width / width, 19cm / height) * 100%, reflow: true, drawing)
+  })
+  [#figure(fitted, caption: mathematical(caption), kind: image, placement: auto)#label(name)]
+}
+
+#let shown(experiment, long: false) = {
   for (name, output) in experiments.at(experiment, default: (outputs: (:))).outputs {
-    if is-long(name) != long { continue }
-    if output.kind == "csv" {
-      show figure: set block(breakable: long)
-      tabled(name, output.caption)
-    } else {
-      figure(scale(78%, reflow: true, image(folder + name + ".pdf")), caption: output.caption)
-    }
+    if is-long(name) != long or is-regression-check(name) { continue }
+    if output.kind == "csv" { tabled(name, output.caption) } else { pictured(name, output.caption) }
   }
 }
+
+// An experiment's figures and tables. Those that nothing places so are found by `unplaced`.
+#let outputs(experiment) = [#metadata(experiment)<placed>#shown(experiment)]
+
+#let unplaced() = {
+  let placed = query(<placed>).map(mark => mark.value)
+  experiments.keys().filter(name => name not in placed)
+}
+
+// "Figure 4" or "Table 2", for the name of a figure or table.
+#let see(name) = context if query(label(name)).len() == 1 { ref(label(name)) } else { absent }
