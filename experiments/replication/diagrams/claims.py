@@ -25,7 +25,7 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         "Subtracting the off-diagonal blocks leaves the products with the diagonal ones",
         "a relative residual below 1e-12",
         f"{corrected:.0e}; as printed, {printed:.2g}",
-        corrected < 1e-12,
+        bool(corrected < 1e-12),
         "as corrected by erratum 9",
         kind=STATEMENT,
     )
