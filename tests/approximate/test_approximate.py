@@ -9,9 +9,9 @@ import hodlr
 from experiments import oracle
 from experiments.methods import hss
 from experiments.problems import catalog, kernel
-from hodlr._approximate import sweeps
+from hodlr._approximate.estimators import sweeps
 from hodlr._approximate.samples import Samples
-from tests.helpers import Spy, exactly_hodlr, random, relative
+from tests.helpers import Spy, exactly_hodlr, random, relative, smooth
 
 
 def minimum(A, rank=None, **options):
@@ -39,7 +39,7 @@ def test_near_optimal_within_the_budget(rng, name, rank, budget, limit):
     assert (H.report.matvecs, H.report.rmatvecs) == A.counts
     assert budget - 1 <= H.report.products <= budget
     assert (H.rank, H.report.converged) == (rank, True)
-    assert H.report.method == ("nested" if name in ("kernel", "hard") else "fit")
+    assert H.report.method == {"kernel": "window", "hard": "nested"}.get(name, "fit")
     assert 0.5 < H.report.estimated_error / error < 2
 
 
@@ -183,12 +183,12 @@ def test_an_operator_that_is_not_hermitian_is_caught_early(rng, options, kind):
 
 
 def test_the_tolerance_is_met_in_95_of_100_runs(rng):
-    A, runs = kernel.matrix(256), 40
-    results = [hodlr.approximate(A, rtol=1e-2, hermitian=True, rng=rng) for _ in range(runs)]
+    A, runs = smooth(256), 40
+    results = [hodlr.approximate(A, rtol=1e-3, hermitian=True, rng=rng) for _ in range(runs)]
     errors = np.array([relative(H, A) for H in results])
-    assert {H.report.method for H in results} == {"nested"}
-    assert (errors > 1e-2).sum() <= binom.ppf(0.999, runs, 0.05)
-    assert np.median(errors) > 2e-3  # and not by overshooting
+    assert "dense" not in {H.report.method for H in results}
+    assert (errors > 1e-3).sum() <= binom.ppf(0.999, runs, 0.05)
+    assert np.median(errors) > 2e-4  # and not by overshooting
 
 
 def test_growing_the_sketch_never_repeats_a_product(rng):
@@ -253,6 +253,8 @@ def test_it_is_silent_unless_asked(rng, capsys):
         (dict(rank=1, executor=4), "Executor"),
         (dict(rtol="small"), "rtol must be a number"),
         (dict(rank=1, callback=3), "callable"),
+        (dict(rank=1, estimator="hss"), "estimator must be one of .*window"),
+        (dict(rank=1, estimator=["fit"]), "estimator must be one of"),
     ],
 )
 def test_bad_arguments(options, message):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hodlr._approximate.regression import tree_regression
+from hodlr._approximate.estimators.regression import tree_regression
 from tests.helpers import random
 
 

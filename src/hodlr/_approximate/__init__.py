@@ -1,4 +1,4 @@
-"""This project's extension: samples, estimators, and the choice between them."""
+"""This project's extension. Start at `loop`."""
 
 from .interface import AccuracyWarning, approximate, from_products
 from .progress import Progress

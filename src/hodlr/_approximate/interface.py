@@ -1,33 +1,28 @@
 """The two entry points of the extension: they check the request, and hand the result over."""
 
 import os
-import sys
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import balance
-from .._core.checks import Seed, count, tolerance
+from .._core.checks import Seed, count
 from .._core.operator import Operator
-from .._core.tree import Tree, bisection_order
 from .._matrix.matrix import HODLR
 from .._matrix.report import Report
 from .._products.ledger import Ledger
-from . import budget as fixed
-from . import given
-from . import tolerance as adaptive
+from . import supplied
+from .estimators.sweeps import unknowns
+from .goals import Budget, Goal
+from .loop import refine
+from .options import Options
 from .progress import Monitor, Progress
 from .results import Result
 from .samples import Samples
-from .sweeps import unknowns
-
-LEAF_SIZE = 16  # when there is no rank to take it from
-FINEST_ORDER = 4  # points are ordered down to groups of this size, which estimators may split
 
 
 class AccuracyWarning(RuntimeWarning):
@@ -50,6 +45,7 @@ def approximate(
     equilibrate: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,
+    estimator: str | None = None,
 ) -> HODLR:
     """Approximate A from few products, all of them with dense random vectors.
 
@@ -73,8 +69,8 @@ def approximate(
         Whether A is Hermitian. Then no adjoint is needed, half the products do, and H is exactly
         Hermitian. An asymmetry well below the error is dropped, and a larger one refused.
     points : array of shape (n,) or (n, dimension), optional
-        Where each index lies. The tree then keeps near points together. H still works in the
-        caller's ordering.
+        Where each index lies. The tree then keeps near points together, and windows are made of
+        them. H still works in the caller's ordering.
     leaf_size : int, optional
         The largest size of a dense diagonal block. The default is `rank`, or 16 without one.
     rng : int or numpy.random.Generator, optional
@@ -92,6 +88,9 @@ def approximate(
         A file that keeps every product. A later call with the same matrix takes them from there.
     executor : concurrent.futures.Executor, optional
         Makes the products, one column in each task.
+    estimator : {"window", "nested", "fit"}, optional
+        How the sketch becomes a matrix. By default the data decide. "nested" computes least, and
+        suits products that are nearly free. The matrix is still read if that is cheaper.
 
     Returns
     -------
@@ -121,39 +120,26 @@ def approximate(
         raise TypeError(f"callback must be callable, got {callback!r}")
     if executor is not None and not hasattr(executor, "submit"):
         raise TypeError(f"executor must be a concurrent.futures.Executor, got {executor!r}")
-    if executor is not None and hasattr(
-        executor, "get_executor"
-    ):  # a Dask client, whose own futures are of another kind
-        executor = executor.get_executor()
+    if executor is not None and hasattr(executor, "get_executor"):
+        executor = executor.get_executor()  # a Dask client's own futures are of another kind
+    budget = None if budget is None else count("budget", budget)
     operator = Operator(A, needs_adjoint=not hermitian)
-    task = _Task.of(operator.n, operator.dtype, rank, rtol, atol, hermitian, points, leaf_size)
-    sides, least = 2 - task.hermitian, min(task.least_products, operator.n)
-    per_round = sides * balance.COLUMNS * bool(equilibrate)
-    if budget is not None and (budget := count("budget", budget)) < least + per_round:
-        raise ValueError(
-            f"budget={budget} is too small: with n = {operator.n} and these settings "
-            f"the minimum is {least + per_round} products"
-        )
-    # Scales get at most half of what the budget has to spare.
-    rounds = balance.MOST_ROUNDS
-    if budget and per_round:
-        rounds = int(np.clip((budget - least) // (2 * per_round), 1, rounds))
+    options = Options(operator.n, operator.dtype, rank, rtol, atol, points, leaf_size, estimator)
 
     monitor = Monitor(budget, lambda: operator.products, callback, progress)
-    with Ledger(
-        operator, int(np.random.default_rng(rng).integers(2**63)), monitor.announce
-    ) as ledger:
-        ledger.callback(print, end="\n" * progress, file=sys.stderr)
-        samples = Samples(task.tree, operator.dtype, task.hermitian, monitor, ledger)
-        ledger.open(checkpoint, executor)
-        if equilibrate:
+    with monitor, Ledger(operator, _seed(rng), monitor.announce) as source:
+        samples = Samples(options.tree, operator.dtype, bool(hermitian), source, budget)
+        goal = options.goal(samples)
+        rounds = _scaling_rounds(goal, equilibrate)
+        source.open(checkpoint, executor)
+        if rounds:
             samples.equilibrate(rounds)
-        if budget is None and task.goal is None:
-            monitor.budget = operator.products + sides * (
-                4 * unknowns(task.tree, task.rank or 0) + 16
-            )
-        result = task.solve(samples, np.random.default_rng(ledger.seed))
-    return task.hand_over(result, samples, operator.matvecs, operator.rmatvecs, ledger.rounds)
+        if budget is None and isinstance(goal, Budget):
+            columns = 4 * unknowns(options.tree, options.rank or 0) + 16
+            samples.budget = monitor.budget = operator.products + samples.sides * columns
+        result = refine(samples, goal, monitor, source.seed)
+    counts = operator.matvecs, operator.rmatvecs
+    return _hand_over(result, options, samples, counts, monitor.sweeps, source.rounds)
 
 
 def from_products(
@@ -169,6 +155,7 @@ def from_products(
     points: ArrayLike | None = None,
     leaf_size: int | None = None,
     rng: Seed = None,
+    estimator: str | None = None,
 ) -> HODLR:
     """Approximate A as `approximate` does, from products that were made elsewhere.
 
@@ -195,88 +182,62 @@ def from_products(
     >>> np.allclose(H.toarray(), A), H.rank
     (True, 1)
     """
-    pairs, dtype = given.checked(X, AX, W, AhW, bool(hermitian))
-    counts = [*(vectors.shape[1] for vectors, _ in pairs), 0]
-    task = _Task.of(len(pairs[0][0]), dtype, rank, rtol, atol, hermitian, points, leaf_size)
-    samples = Samples(task.tree, dtype, task.hermitian, Monitor(None, lambda: sum(counts)))
-    given.fill(samples, pairs, task.least_products)
-    result = task.solve(samples, np.random.default_rng(rng))
-    return task.hand_over(result, samples, counts[0], counts[1], None)
+    pairs, dtype = supplied.checked(X, AX, W, AhW, bool(hermitian))
+    counts = pairs[0].columns, sum(pair.columns for pair in pairs[1:])
+    options = Options(len(pairs[0].images), dtype, rank, rtol, atol, points, leaf_size, estimator)
+    samples = Samples(options.tree, dtype, bool(hermitian))
+    goal, monitor = options.goal(samples), Monitor(None, lambda: sum(counts))
+    supplied.fill(samples, pairs, goal.least_columns, goal.probes)
+    result = refine(samples, goal, monitor, _seed(rng))
+    return _hand_over(result, options, samples, counts, monitor.sweeps, None)
 
 
-@dataclass(frozen=True)
-class _Task:
-    """What both entry points are asked for, checked."""
+def _seed(rng: Seed) -> int:
+    return int(np.random.default_rng(rng).integers(2**63))
 
-    tree: Tree
-    rank: int | None
-    goal: adaptive.Goal | None
-    hermitian: bool
 
-    @classmethod
-    def of(
-        cls,
-        n: int,
-        dtype: np.dtype,
-        rank: int | None,
-        rtol: float | None,
-        atol: float | None,
-        hermitian: bool,
-        points: ArrayLike | None,
-        leaf_size: int | None,
-    ) -> "_Task":
-        if rank is None and rtol is None and atol is None:
-            raise TypeError("give rank, rtol or both; atol may stand for rtol")
-        rank, goal = None if rank is None else count("rank", rank), None
-        if rtol is not None or atol is not None:
-            relative = (
-                0 if rtol is None else tolerance("rtol", rtol, 8 * float(np.finfo(dtype).eps), 1)
-            )
-            absolute = (
-                0 if atol is None else tolerance("atol", atol, 0 if relative else 1e-300, np.inf)
-            )
-            goal = adaptive.Goal(relative, absolute, rank)
-        tree = Tree(n, (rank or LEAF_SIZE) if leaf_size is None else leaf_size)
-        if points is not None:
-            tree.order = bisection_order(
-                points, Tree(n, min(tree.width(tree.levels), FINEST_ORDER))
-            )
-        return cls(tree, rank, goal, bool(hermitian))
-
-    @property
-    def least_products(self) -> int:
-        if self.goal:
-            return adaptive.least_products(self.hermitian)
-        return fixed.least_products(self.rank or 0, self.hermitian)
-
-    def solve(self, samples: Samples, rng: np.random.Generator) -> Result:
-        if self.goal:
-            return adaptive.Search(samples, self.goal, rng).run()
-        return fixed.within_budget(samples, self.rank or 0, rng)
-
-    def hand_over(
-        self, result: Result, samples: Samples, matvecs: int, rmatvecs: int, rounds: int | None
-    ) -> HODLR:
-        """Undo the scaling, write the report, and warn."""
-        factors, leaves = result.matrix.factors, result.matrix.leaves
-        root = np.full(self.tree.n, np.sqrt(samples.scale))
-        factors.scale(
-            leaves, *(self.tree.pad(root / scales) for scales in samples.scales or (1, 1))
+def _scaling_rounds(goal: Goal, equilibrate: bool) -> int:
+    """Refuse a budget that is too small. Scales get at most half of what it has to spare."""
+    budget, n = goal.samples.budget, goal.samples.tree.n
+    least = min(goal.least_products, n)
+    per_round = goal.samples.sides * balance.COLUMNS if equilibrate else 0
+    if budget is not None and budget < least + per_round:
+        raise ValueError(
+            f"budget={budget} is too small: with n = {n} and these settings "
+            f"the minimum is {least + per_round} products"
         )
-        report = Report(
-            result.method,
-            matvecs,
-            rmatvecs,
-            result.error * samples.scale,
-            result.size * samples.scale,
-            result.shortfall is None,
-            samples.monitor.sweeps,
-            result.working_rank(),
-            rounds,
-            "equilibrated" if samples.scales else "frobenius",
-        )
-        if result.shortfall:
-            reached = f"estimated relative error is {result.error / (result.size or 1):.2e}"
-            message = f"{result.shortfall}; the {reached} after {report.products} products"
-            warnings.warn(message, AccuracyWarning, stacklevel=3)
-        return HODLR(self.tree, factors, leaves, report, self.hermitian)
+    if not equilibrate:
+        return 0
+    if budget is None:
+        return balance.MOST_ROUNDS
+    return int(np.clip((budget - least) // (2 * per_round), 1, balance.MOST_ROUNDS))
+
+
+def _hand_over(
+    result: Result,
+    options: Options,
+    samples: Samples,
+    counts: tuple[int, int],
+    sweeps: int,
+    rounds: int | None,
+) -> HODLR:
+    """Undo the scaling, write the report, and warn."""
+    tree, factors, leaves = options.tree, result.matrix.factors, result.matrix.leaves
+    root = np.full(tree.n, np.sqrt(samples.scale))
+    factors.scale(leaves, *(tree.pad(root / scales) for scales in samples.scales or (1, 1)))
+    report = Report(
+        result.method,
+        *counts,
+        estimated_error=result.error * samples.scale,
+        estimated_norm=result.size * samples.scale,
+        converged=result.shortfall is None,
+        sweeps=sweeps,
+        working_rank=result.working_rank(),
+        rounds=rounds,
+        norm="equilibrated" if samples.scales else "frobenius",
+    )
+    if result.shortfall:
+        reached = f"estimated relative error is {result.error / (result.size or 1):.2e}"
+        message = f"{result.shortfall}; the {reached} after {report.products} products"
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
+    return HODLR(tree, factors, leaves, report, samples.hermitian)

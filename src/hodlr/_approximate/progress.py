@@ -58,3 +58,10 @@ class Monitor:
             show_bar(state)
         if self.callback is not None:
             self.callback(state)
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *exception: object) -> None:
+        if self.bar:
+            print(file=sys.stderr)

@@ -1,7 +1,6 @@
-"""The products that `approximate` has paid for, as its estimators see them."""
+"""The products that have been paid for, and the accounts of them."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -10,10 +9,11 @@ from .._core.blocks import norm
 from .._core.checks import Array, require_memory
 from .._core.estimate import estimate
 from .._core.tree import Tree
-from .._products.ledger import Ledger, Pair, Request
-from .progress import Monitor
+from .._products.ledger import Ledger, Request
+from .estimators.base import Sketch
 
-COPIES = 8  # arrays the size of one sketch that the nested estimator has alive at once
+LEAST_PROBES, MOST_PROBES = 4, 16
+COPIES = 8  # arrays the size of one sketch that an estimator has alive at once
 
 
 class Samples:
@@ -22,6 +22,7 @@ class Samples:
     Estimators see the matrix in the order of the leaves, in double precision, equilibrated if that
     was asked for, and divided by `scale` so that squares stay in range. The probes are the newest
     forward products. When the sketch grows they join it, so only the last ones are a cost.
+    Without a `source` there are only the products that are added.
     """
 
     def __init__(
@@ -29,137 +30,134 @@ class Samples:
         tree: Tree,
         dtype: np.dtype,
         hermitian: bool,
-        monitor: Monitor,
-        ledger: Ledger | None = None,
+        source: Ledger | None = None,
+        budget: int | None = None,
     ) -> None:
         self.tree, self.order = tree.unordered(), slice(None) if tree.order is None else tree.order
-        self.hermitian, self.sides = hermitian, 2 - hermitian
+        self.hermitian, self.sides = hermitian, 1 if hermitian else 2
         self.result_dtype, self.dtype = dtype, np.result_type(dtype, float)
         self.eps = float(np.finfo(dtype).eps)
-        self.monitor, self.ledger = monitor, ledger
+        self.source, self.budget = source, budget
         self.scale = 0.0  # until the first products
         self.scales: tuple[Array, Array] | None = None  # of rows and columns, in the caller's order
-        nothing = np.zeros((tree.n, 0), self.dtype)
-        self.drawn = [(nothing, nothing)] * 2  # with A, and with its adjoint
+        self.forward = self.backward = Sketch(*np.zeros((2, tree.n, 0), self.dtype))
         self.lengths = np.zeros(0)  # of the forward images
         self.columns = self.held_out = 0
 
     @property
-    def affordable(self) -> float:
-        """The products that may still be made."""
-        if self.ledger is None:
-            return 0
-        return (self.monitor.budget or math.inf) - self.ledger.operator.products
-
-    def _widths(self) -> list[int]:
-        return [vectors.shape[1] for vectors, _ in self.drawn[: self.sides]]
-
-    def most_columns(self, probes: int) -> float:
-        """The widest sketch that the budget allows beside so many probes."""
-        widths = self._widths()
-        widths[0] -= probes
-        most = (self.affordable + sum(widths)) / self.sides
-        return min(most, min(widths) + self.affordable)
-
-    def require_memory(self, columns: int, copies: int = COPIES) -> None:
-        require_memory(
-            f"sketches of {columns} columns", copies * self.tree.size * columns, self.dtype
-        )
-
-    def equilibrate(self, rounds: int) -> None:
-        """Estimate scales for the rows and columns, before anything else."""
-        self.require_memory(balance.COLUMNS)
-        self.scales = balance.balance(self._images, self.tree.n, rounds)
-
-    def _images(self, step: int, rows: Array, columns: Array) -> tuple[Array, Array]:
-        assert self.ledger is not None
-        sides, positions = [(False, columns), (True, rows)][: self.sides], range(balance.COLUMNS)
-        pairs = self.ledger.multiply(
-            *(
-                self.ledger.gaussians(adjoint, b"scales %d" % step, positions, scales)
-                for adjoint, scales in sides
-            )
-        )
-        return rows[:, None] * pairs[0][1], columns[:, None] * pairs[-1][1]
-
-    def _seen(self, pair: Pair, adjoint: bool) -> Pair:
-        X, Y = (x.astype(self.dtype, copy=False) for x in pair)
-        if self.scales:
-            X, Y = X / self.scales[not adjoint][:, None], Y * self.scales[adjoint][:, None]
-        # An even power of two divides exactly, and so does its root.
-        self.scale = self.scale or 4.0 ** int(np.frexp(estimate(Y))[1] // 2)
-        return X[self.order], Y[self.order] / self.scale
-
-    def add(self, pair: Pair, adjoint: bool) -> None:
-        """Take in products as the caller's matrix gave them."""
-        if pair[0].size:
-            (X, Y), (more, images) = self.drawn[adjoint], self._seen(pair, adjoint)
-            self.drawn[adjoint] = np.hstack([X, more]), np.hstack([Y, images])
-            if not adjoint:
-                self.lengths = np.append(self.lengths, norm(images, axis=0))
-
-    def grow(self, columns: int, probes: int, adjoint: bool = True) -> None:
-        """Have a sketch of so many columns and so many probes, in one round of products."""
-        self.columns, self.held_out = columns, probes
-        if self.ledger:
-            # The adjoint goes first: if there is none, little has been spent.
-            sides = [(True, columns)] * (adjoint and not self.hermitian) + [
-                (False, columns + probes)
-            ]
-            requests = [
-                self.ledger.gaussians(
-                    side,
-                    b"sketch",
-                    range(self._widths()[side], wanted),
-                    self.scales and self.scales[not side],
-                )
-                for side, wanted in sides
-            ]
-            for request, pair in zip(requests, self.ledger.multiply(*requests), strict=True):
-                self.add(pair, request.adjoint)
-
-    def retire_probes(self, most: int) -> None:
-        """The products so far, up to `most`, have shaped the next result and cannot judge it."""
-        self.columns, self.held_out = min(self._widths()[0], most), 0
-
-    def hold_out(self, probes: int) -> bool:
-        """Have so many probes for the present sketch, if the budget allows."""
-        if possible := self.columns + probes <= self._widths()[0] + self.affordable:
-            self.grow(self.columns, probes, adjoint=False)
-        return possible
-
-    def ask(self, stream: bytes, positions: Array, vectors: Array, adjoint: bool = False) -> Array:
-        """The images of chosen vectors, which join no sketch."""
-        assert self.ledger is not None
-        X = np.empty(vectors.shape, self.result_dtype)
-        X[self.order] = vectors
-        if self.scales:
-            X *= self.scales[not adjoint][:, None]
-            stream += self.scales[not adjoint].tobytes()
-        (pair,) = self.ledger.multiply(Request(adjoint, stream, positions.tolist(), X))
-        return self._seen(pair, adjoint)[1]
-
-    def _part(self, adjoint: bool, start: int, stop: int) -> Pair:
-        X, Y = self.drawn[adjoint and not self.hermitian]
-        return X[:, start:stop], Y[:, start:stop]
-
-    def sketch(self, adjoint: bool, spare: int = 0) -> Pair:
-        """Without its last `spare` forward columns, which an estimator may then steer by."""
-        return self._part(adjoint, 0, self.columns - spare * (self.hermitian or not adjoint))
-
-    def spare(self, columns: int) -> Pair:
-        return self._part(False, self.columns - columns, self.columns)
+    def sketches(self) -> list[Sketch]:
+        """The adjoint's may be wider, since it has no probes."""
+        return [self.forward.part(0, self.columns), self.backward][: self.sides]
 
     @property
-    def probes(self) -> Pair:
-        return self._part(False, self.columns, self.columns + self.held_out)
+    def probes(self) -> Sketch:
+        return self.forward.part(self.columns, self.columns + self.held_out)
 
     @property
     def size(self) -> float:
         """An estimate of the matrix's norm. It is rough if a few singular values dominate."""
         return estimate(self.lengths[None, : self.columns or None])
 
+    @property
+    def affordable(self) -> float:
+        """The products that may still be made."""
+        if self.source is None:
+            return 0
+        return (self.budget or math.inf) - self.source.operator.products
 
-def misses(product: Callable[[Array], Array], pair: Pair) -> Array:
-    """What a candidate gets wrong on these products."""
-    return pair[1] - product(pair[0])
+    @property
+    def unread(self) -> int:
+        """The products that reading the matrix still needs. Supplied ones must leave probes too."""
+        needed = self.tree.n if self.source else self.tree.n + LEAST_PROBES
+        return max(0, needed - self.forward.columns)
+
+    def most_columns(self, probes: int) -> float:
+        """The widest sketch that the budget allows beside so many probes."""
+        widths = [self.forward.columns - probes, self.backward.columns][: self.sides]
+        return min((self.affordable + sum(widths)) / self.sides, self.affordable + min(widths))
+
+    def require_memory(self, columns: int) -> None:
+        entries = COPIES * self.tree.size * columns
+        require_memory(f"sketches of {columns} columns", entries, self.dtype)
+
+    def grow(self, columns: int, probes: int) -> None:
+        """Have a sketch of so many columns and so many probes, in one round of products."""
+        self.require_memory(columns)
+        self.columns, self.held_out = columns, probes
+        self._draw(columns + probes, 0 if self.hermitian else columns)
+
+    def retire_probes(self) -> None:
+        """They have shaped the result, and cannot judge it."""
+        self.columns, self.held_out = self.columns + self.held_out, 0
+
+    def hold_out(self, probes: int) -> int:
+        """Have so many probes, or as many as the budget allows. Returns their number."""
+        self.held_out = int(min(probes, self.forward.columns + self.affordable - self.columns))
+        self._draw(self.columns + self.held_out, 0)
+        return self.held_out
+
+    def _draw(self, forward: int, backward: int) -> None:
+        if self.source is None:
+            return
+        # The adjoint goes first: if there is none, little has been spent.
+        wanted = [
+            (True, range(self.backward.columns, backward)),
+            (False, range(self.forward.columns, forward)),
+        ]
+        requests = [
+            self.source.gaussians(adjoint, b"sketch", positions, self._scales(adjoint)[0])
+            for adjoint, positions in wanted
+            if positions
+        ]
+        for request, pair in zip(requests, self.source.multiply(*requests), strict=True):
+            self.add(*pair, request.adjoint)
+
+    def add(self, vectors: Array, images: Array, adjoint: bool) -> None:
+        """Take in products as the caller's matrix gave them."""
+        old, new = self.backward if adjoint else self.forward, self._seen(vectors, images, adjoint)
+        joined = Sketch(*map(np.hstack, zip(old, new, strict=True)))
+        if adjoint:
+            self.backward = joined
+        else:
+            self.forward, self.lengths = joined, np.append(self.lengths, norm(new.images, axis=0))
+
+    def multiply(self, stream: bytes, names: Array, vectors: Array, adjoint: bool = False) -> Array:
+        """The images of chosen vectors, which join no sketch. `names` are for the checkpoint."""
+        assert self.source is not None
+        X = np.empty(vectors.shape, self.result_dtype)
+        X[self.order] = vectors
+        if (scales := self._scales(adjoint)[0]) is not None:
+            X *= scales[:, None]
+            stream += scales.tobytes()
+        (pair,) = self.source.multiply(Request(adjoint, stream, names.tolist(), X))
+        return self._seen(*pair, adjoint).images
+
+    def _scales(self, adjoint: bool) -> tuple[Array, Array] | tuple[None, None]:
+        """Those of the vectors and of their images."""
+        if self.scales is None:
+            return None, None
+        rows, columns = self.scales
+        return (rows, columns) if adjoint else (columns, rows)
+
+    def _seen(self, vectors: Array, images: Array, adjoint: bool) -> Sketch:
+        X, Y = (x.astype(self.dtype, copy=False) for x in (vectors, images))
+        inner, outer = self._scales(adjoint)
+        if inner is not None and outer is not None:
+            X, Y = X / inner[:, None], Y * outer[:, None]
+        # An even power of two divides exactly, and so does its root.
+        self.scale = self.scale or 4.0 ** int(np.frexp(estimate(Y))[1] // 2)
+        return Sketch(X[self.order], Y[self.order] / self.scale)
+
+    def equilibrate(self, rounds: int) -> None:
+        """Estimate scales for the rows and columns, before anything else."""
+        self.require_memory(balance.COLUMNS)
+        self.scales = balance.balance(self._scaled_images, self.tree.n, rounds)
+
+    def _scaled_images(self, step: int, rows: Array, columns: Array) -> tuple[Array, Array]:
+        assert self.source is not None
+        requests = [
+            self.source.gaussians(adjoint, b"scales %d" % step, range(balance.COLUMNS), scales)
+            for adjoint, scales in [(False, columns), (True, rows)][: self.sides]
+        ]
+        pairs = self.source.multiply(*requests)
+        return rows[:, None] * pairs[0][1], columns[:, None] * pairs[-1][1]

@@ -4,16 +4,16 @@ import numpy as np
 from scipy.optimize import lsq_linear
 
 from .._core.blocks import adj, by_node, diagonals, norm, siblings
-from .._products.ledger import Pair
-from .results import Explicit
-
-WORTHWHILE = 0.997  # the squared error must fall by this factor, and by more than chance gives
+from .estimators.base import Factored, Sketch
 
 
-def shrink(matrix: Explicit, pair: Pair) -> bool:
-    """Weigh each level, the leaves and the diagonal by least squares, in place, if that helps."""
+def shrink(matrix: Factored, steering: Sketch, worthwhile: float) -> bool:
+    """Weigh each level, the leaves and the diagonal by least squares, in place.
+
+    Nothing changes unless the squared error falls by the factor `worthwhile`, beyond chance.
+    """
     tree, factors, leaves = matrix.tree, matrix.factors, matrix.leaves
-    X, Y = (tree.pad(x) for x in pair)
+    X, Y = (tree.pad(x) for x in steering)
     mask, diagonal = tree.mask(tree.levels), diagonals(leaves).copy()
     mean = np.vdot(X, Y) / norm(X) ** 2
     mean = mean.real if matrix.hermitian else mean
@@ -28,13 +28,11 @@ def shrink(matrix: Explicit, pair: Pair) -> bool:
     design, target = np.column_stack([part.ravel() for part in parts]), (Y - mean * X).ravel()
     if np.iscomplexobj(design):
         design, target = np.vstack([design.real, design.imag]), np.append(target.real, target.imag)
-    sizes = norm(design, axis=0) + (~design.any(axis=0))
+    sizes = np.where(design.any(axis=0), norm(design, axis=0), 1)
     weights = lsq_linear(design / sizes, target, (0, sizes), method="bvls").x / sizes
-    before = norm(pair[1] - matrix.product(pair[0])) ** 2
-    if (
-        not norm(target - design @ weights) ** 2
-        < (WORTHWHILE - 2 * len(parts) / len(target)) * before
-    ):
+    before, after = norm(steering.residual(matrix)) ** 2, norm(target - design @ weights) ** 2
+    by_chance = 2 * len(parts) / len(target)
+    if not after < (worthwhile - by_chance) * before:
         return False
     leaves *= weights[1]
     diagonals(leaves)[:] = weights[0] * varying + mean * mask

@@ -48,6 +48,18 @@ class Level:
             x = basis @ x.reshape(len(basis), basis.shape[2], x.shape[2])
         return x.reshape(self.tree.size, x.shape[2])
 
+    def product(self, x: Array, adjoint: bool = False) -> Array:
+        """These blocks alone, or their adjoints, times x in the padded layout."""
+        left, right = (1, 0) if adjoint else (0, 1)
+        for basis in (pair[right] for pair in reversed(self.bases)):
+            x = (adj(basis) @ by_node(x, len(basis))).reshape(-1, x.shape[1])
+        vectors, s = (self.U, self.V), siblings(self.s) if adjoint else self.s
+        weights = siblings(adj(vectors[right]) @ by_node(x, len(s)))
+        y = vectors[left] @ (s[:, :, None] * weights)
+        for basis in (pair[left] for pair in self.bases):
+            y = basis @ y.reshape(len(basis), basis.shape[2], x.shape[1])
+        return y.reshape(self.tree.size, x.shape[1])
+
 
 def split(blocks: Array, hermitian: bool) -> tuple[Array, Array]:
     """The diagonal quarters of a stack, and the off-diagonal ones that `Level.of` takes."""
@@ -126,6 +138,14 @@ class Expansion:
     def of_dense(cls, tree: Tree, dense: Array, hermitian: bool = False) -> Self:
         """From a matrix in the order of the leaves."""
         return cls.on(tree, Tree(tree.n, tree.n), [], dense[None], hermitian)
+
+    def product(self, X: Array) -> Array:
+        """For X in the order of the leaves, without padding."""
+        x = self.tree.pad(X)
+        Y = self.tree.unpad((self.leaves @ by_node(x, len(self.leaves))).reshape(x.shape))
+        for level in self.levels:
+            Y += level.tree.unpad(level.product(level.tree.pad(X)))
+        return Y
 
     def layers(self) -> list[Array]:
         """Entry i of a level is the norm of what the i-th singular triples of its blocks hold."""

@@ -9,19 +9,18 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._core.blocks import adj, by_node, diagonals, regress
-from .._core.checks import Array
-from .._core.tree import Tree
-from .._matrix.expansion import Expansion, Level, split
-from .samples import Samples
+from ..._core.blocks import adj, by_node, diagonals, regress
+from ..._core.checks import Array
+from ..._core.tree import Tree
+from ..._matrix.expansion import Expansion, Level, split
+from .base import Sketch
 
 # With m columns, a node of rank r needs 2 r to cancel its children's block, and r more for itself.
 SHARE = 0.34
 TOP_SHARE = 0.45  # the root has no basis to find, so its children may take more
 OVERSAMPLING = 2
 CROWDING = 1.5  # what a node drops is amplified above it, about as this power of the room left
-RESOLUTION = 0.11  # a level need not drop less than this share of the error aimed at
-ABOVE_NOISE = 7  # an aim of so many times the products' error keeps that error out of the bases
+RESOLUTION = 0.18  # a level need not drop less than this share of the error aimed at
 GRAM_ROUND_OFF = 1000 * np.finfo(float).eps  # of a Gram matrix's trace, with a wide margin
 ROUND_OFF = 20 * np.finfo(float).eps  # of a node's largest singular value
 
@@ -45,7 +44,7 @@ class Nested:
             y = (D @ by_node(x, len(D)) + U @ by_node(y, len(U))).reshape(x.shape)
         return self.tree.unpad(y)
 
-    def expansion(self, tree: Tree) -> Expansion:
+    def expansion(self, tree: Tree, accuracy: float, rank: int | None) -> Expansion:
         """The bases are orthonormal, so a block's singular values are those of its small core."""
         levels, blocks, downwards = [], self.root, self.steps[::-1]
         for i, (U, V, D) in enumerate(downwards):
@@ -77,11 +76,12 @@ def _left_singular(X: Array, resolution: float) -> tuple[Array, Array]:
     return np.linalg.svd(adj(triangle), full_matrices=False)[:2]
 
 
-def _basis(Omega: Array, Y: Array, most: int, resolution: float) -> tuple[Array, Array]:
+def _basis(sketch: Sketch, nodes: int, most: int, resolution: float) -> tuple[Array, Array]:
     """Regress each node's rows: the coefficients, and a basis for the residual.
 
     The residual holds nothing of the diagonal block, so it samples the rest of those rows.
     """
+    Omega, Y = (by_node(x, nodes) for x in sketch)
     X = regress(Omega, Y)
     U, s = _left_singular(Y - X @ Omega, resolution)
     spare = Omega.shape[2] - Omega.any(axis=2).sum(axis=1, keepdims=True)
@@ -94,31 +94,30 @@ def _half(X: Array, U: Array, V: Array) -> Array:
     return (outside + outside @ V @ adj(V)) / 2
 
 
-def nested(samples: Samples, aim: float, spare: int = 0) -> Nested:
+def _above(sketch: Sketch, U: Array, V: Array, D: Array) -> Sketch:
+    """The sketch of ``U^H (A - D) V``, which is the matrix of the next level up."""
+    Omega, Y = (by_node(x, len(D)) for x in sketch)
+    vectors, images = adj(V) @ Omega, adj(U) @ Y - (adj(U) @ D) @ Omega
+    return Sketch(vectors.reshape(-1, sketch.columns), images.reshape(-1, sketch.columns))
+
+
+def nested(sketches: list[Sketch], aim: float) -> Nested:
     """Directions that matter little beside an error of `aim` are dropped, to leave room above."""
-    sketches = [*samples.sketch(False, spare), *samples.sketch(True, spare)][: 2 * samples.sides]
-    m, hermitian, steps = sketches[0].shape[1], samples.hermitian, []
-    tree = Tree(samples.tree.n, max(1, int(SHARE * m)))
-    sketches, resolution = (
-        [tree.pad(x) for x in sketches],
-        RESOLUTION * aim / 2 ** (tree.levels / 2),
-    )
+    (n, m), hermitian, steps = sketches[0].vectors.shape, len(sketches) == 1, []
+    tree = Tree(n, max(1, int(SHARE * m)))
+    sketches = [Sketch(tree.pad(vectors), tree.pad(images)) for vectors, images in sketches]
+    resolution = RESOLUTION * aim / 2 ** (tree.levels / 2)
     for level in range(tree.levels, 0, -1):
-        Omega, Y, Psi, Z = (by_node(x, 2**level) for x in sketches * (1 + hermitian))
         most = int(m * (SHARE if level > 1 else TOP_SHARE))
-        X, U = _basis(Omega, Y, most, resolution)
-        W, V = (X, U) if hermitian else _basis(Psi, Z, most, resolution)
+        sides = [_basis(sketch, 2**level, most, resolution) for sketch in sketches]
+        (X, U), (W, V) = sides[0], sides[-1]
         rank = max(1, *(basis.any(axis=(0, 1)).sum() for basis in (U, V)))
         U, V = U[:, :, :rank].copy(), V[:, :, :rank].copy()
         half = _half(X, U, V)
         D = half + adj(half if hermitian else _half(W, V, U))
         steps.append((U, V, D))
-        above = [adj(V) @ Omega, adj(U) @ Y - (adj(U) @ D) @ Omega]
+        sketches[0] = _above(sketches[0], U, V, D)
         if not hermitian:
-            above += [adj(U) @ Psi, adj(V) @ Z - adj(D @ V) @ Psi]
-        sketches = [x.reshape(-1, x.shape[2]) for x in above]
-    roots = [
-        regress(Omega[None], Y[None])
-        for Omega, Y in zip(sketches[::2], sketches[1::2], strict=True)
-    ]
+            sketches[1] = _above(sketches[1], V, U, adj(D))
+    roots = [regress(vectors[None], images[None]) for vectors, images in sketches]
     return Nested(tree, steps, (roots[0] + adj(roots[-1])) / 2, hermitian)

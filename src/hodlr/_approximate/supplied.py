@@ -7,27 +7,26 @@ from numpy.typing import ArrayLike
 
 from .._core.blocks import adj, norm, squares
 from .._core.checks import Array, finite_array, working_dtype
-from .._products.ledger import Pair
-from .results import LEAST_PROBES, MOST_PROBES
-from .samples import Samples
+from .estimators.base import Sketch
+from .samples import MOST_PROBES, Samples
 
 CHANCE = 7  # standard deviations, beyond which a statistic of random vectors is not due to chance
 ADVICE = "draw every entry independently, as a Gaussian or a random sign"
 
 
-def _pair(names: tuple[str, str], vectors: ArrayLike, images: ArrayLike) -> Pair:
+def _pair(names: tuple[str, str], vectors: ArrayLike, images: ArrayLike) -> Sketch:
     X, Y = finite_array(names[0], vectors), finite_array(names[1], images)
     if X.ndim != 2 or X.shape != Y.shape or not X.size:
         raise ValueError(
             f"{names[0]} and {names[1]} must have the same shape (n, columns), "
             f"got {X.shape} and {Y.shape}"
         )
-    return X, Y
+    return Sketch(X, Y)
 
 
 def checked(
     X: ArrayLike, AX: ArrayLike, W: ArrayLike | None, AhW: ArrayLike | None, hermitian: bool
-) -> tuple[list[Pair], np.dtype]:
+) -> tuple[list[Sketch], np.dtype]:
     """The forward products and perhaps the adjoint ones, and the type of the result."""
     pairs = [_pair(("X", "AX"), X, AX)]
     if W is not None and AhW is not None:
@@ -51,20 +50,25 @@ def _require_random(name: str, X: Array) -> None:
         raise ValueError(f"the columns of {name} are not dense random vectors: {ADVICE}")
 
 
-def fill(samples: Samples, pairs: list[Pair], least: int) -> None:
-    """Put the products into `samples`, with the vectors' entries scaled to a mean square of 1."""
+def _without(sketch: Sketch, probes: Array) -> Sketch:
+    """A vector that is used on both sides cannot judge a result that it has shaped."""
+    lengths = np.outer(norm(sketch.vectors, axis=0), norm(probes, axis=0))
+    repeats = abs(adj(1.0 * sketch.vectors) @ probes) > 0.99 * lengths
+    return Sketch(*(x[:, ~repeats.any(axis=1)] for x in sketch))
+
+
+def fill(samples: Samples, pairs: list[Sketch], columns: int, probes: int) -> None:
+    """Put the products into `samples`, with the vectors' entries scaled to a mean square of 1.
+
+    They must suffice for a sketch of so many columns, and so many probes.
+    """
     if len(pairs) == 2:
-        # A vector that is used on both sides cannot judge a result that it has shaped.
-        (W, Z), probes = pairs[1], pairs[0][0][:, 0 if samples.hermitian else -MOST_PROBES :]
-        fresh = ~(
-            abs(adj(1.0 * W) @ probes) > 0.99 * np.outer(norm(W, axis=0), norm(probes, axis=0))
-        ).any(axis=1)
-        pairs = [pairs[0], (W[:, fresh], Z[:, fresh])]
+        first_probe = 0 if samples.hermitian else -MOST_PROBES
+        pairs = [pairs[0], _without(pairs[1], pairs[0].vectors[:, first_probe:])]
     if samples.hermitian:
-        pairs = [(np.hstack([X for X, _ in pairs]), np.hstack([Y for _, Y in pairs]))]
-    columns = -(-(least - LEAST_PROBES) // samples.sides)
-    for adjoint, (X, Y) in enumerate(pairs):
-        name, needed = ("W", columns) if adjoint else ("X", columns + LEAST_PROBES)
+        pairs = [Sketch(*map(np.hstack, zip(*pairs, strict=True)))]
+    sides = [("X", False, columns + probes), ("W", True, columns)]
+    for (X, Y), (name, adjoint, needed) in zip(pairs, sides, strict=False):
         if X.shape[1] < needed:
             raise ValueError(
                 f"too few vectors: {name} needs at least {needed} columns, and has {X.shape[1]}"
@@ -72,4 +76,4 @@ def fill(samples: Samples, pairs: list[Pair], least: int) -> None:
         lengths = norm(X, axis=0) / math.sqrt(len(X))
         lengths[lengths == 0] = 1
         _require_random(name, X / lengths)
-        samples.add((X / lengths, Y / lengths), bool(adjoint))
+        samples.add(X / lengths, Y / lengths, adjoint)

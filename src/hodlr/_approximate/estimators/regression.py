@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._core.blocks import adj, diagonals
-from .._core.checks import Array
+from ..._core.blocks import adj, diagonals
+from ..._core.checks import Array
 
 
 def _under(x: Array, nodes: int) -> Array:

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._core.blocks import adj, by_node, orth, siblings, squares
-from .._core.checks import Array
-from .._core.factors import Factors
-from .._core.tree import Tree
-from ..sketches import gaussian
+from ..._core.blocks import adj, by_node, orth, siblings, squares
+from ..._core.checks import Array
+from ..._core.factors import Factors
+from ..._core.tree import Tree
+from ...sketches import gaussian
+from .base import Sketch
 from .regression import tree_regression
 
 LEAST_WEIGHT = 0.05  # a direction lost in the noise keeps this much, so that it can recover
-
-Sketch = tuple[Array, Array]  # Gaussian vectors and their images, both (padded rows, m)
 
 
 @dataclass
@@ -26,20 +25,17 @@ class Basis:
 
 
 class Fit:
-    """Alternating least squares for levels 1 to `depth` and the dense blocks below them.
+    """Alternating least squares for all levels and the leaves, in the padded layout.
 
     Each direction of each block is shrunk by how much of it is noise. So a width that is too
-    large costs time but little accuracy, and the best one need not be searched for. A
-    `least_weight` of 1 turns that off.
+    large costs time but little accuracy, and the best one need not be searched for.
     """
 
-    def __init__(
-        self, tree: Tree, depth: int, rng: np.random.Generator, least_weight: float = LEAST_WEIGHT
-    ) -> None:
-        self.tree, self.depth, self.rng, self.least_weight = tree, depth, rng, least_weight
+    def __init__(self, tree: Tree) -> None:
+        self.tree, self.depth = tree, tree.levels
         self.bases = [
             Basis(np.zeros((2**level, tree.size >> level, 0), bool), np.zeros((2**level, 0)))
-            for level in range(1, depth + 1)
+            for level in range(1, tree.levels + 1)
         ]
         # The variance of a coefficient fitted to each row of the forward and the adjoint sketch.
         self.noise = np.full((2, tree.size), np.inf)
@@ -56,12 +52,12 @@ class Fit:
         """Roughly the norm of what truncation to `rank` would drop."""
         return float(np.sqrt(sum(np.sort(b.signal)[:, :-rank].sum() for b in self.bases)))
 
-    def resize(self, widths: Sequence[int], dtype: np.dtype) -> None:
+    def resize(self, widths: Sequence[int], dtype: np.dtype, rng: np.random.Generator) -> None:
         """Cut each level's bases to a width, or extend them with random directions."""
         for level, (basis, width) in enumerate(zip(self.bases, widths, strict=True), start=1):
             basis.Q, basis.signal = basis.Q[:, :, :width].astype(dtype), basis.signal[:, :width]
             if extra := width - basis.Q.shape[2]:
-                fresh = gaussian((*basis.Q.shape[:2], extra), dtype=dtype, rng=self.rng)
+                fresh = gaussian((*basis.Q.shape[:2], extra), dtype=dtype, rng=rng)
                 basis.Q = orth(np.concatenate([basis.Q, fresh], axis=2), self.tree.mask(level))
                 basis.signal = np.pad(basis.signal, ((0, 0), (0, extra)))
 
@@ -104,7 +100,7 @@ class Fit:
         """Wiener's factor for each direction, listed by the node on the block's other side."""
         signal = siblings(basis.signal)
         total = signal + noise.reshape(len(signal), -1).sum(axis=1, keepdims=True)
-        return np.maximum(signal / np.where(total > 0, total, 1), self.least_weight)
+        return np.maximum(signal / np.where(total > 0, total, 1), LEAST_WEIGHT)
 
     def _basis(self, X: Array, noise: Array) -> Basis:
         nodes, _, width = X.shape

@@ -1,0 +1,66 @@
+"""Windows of near neighbours among points. A window lists its members from the centre outwards."""
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from ..._core.blocks import adj, norm
+from ..._core.checks import Array
+
+DIMENSIONS = 16  # a k-d tree is slow on more
+FEW = 48  # so many centres are searched more quickly without a tree
+TRIES = 5  # centres that are tried, for each window that there is room for
+DENSEST = 0.4  # the share of them that is used, so that the points thin out evenly
+
+
+def row_points(images: Array) -> Array:
+    """Points that are close where the rows of A are: the sketch's rows, scaled to length 1."""
+    rows = images / norm(images, axis=1).clip(np.finfo(float).tiny)[:, None]
+    rows -= rows.mean(axis=0)
+    rows = np.ascontiguousarray(rows).view(float)
+    principal = np.linalg.eigh(adj(rows) @ rows).eigenvectors[:, -DIMENSIONS:]
+    return rows @ principal
+
+
+def separated(points: Array, rng: np.random.Generator) -> Array:
+    """Repeated points are moved apart a little, or all their windows would be the same one."""
+    centred = points - points.mean(axis=0)
+    return centred / (abs(centred).max() or 1) + 1e-14 * rng.random(points.shape)
+
+
+def nearest(points: Array, centres: Array, width: int) -> tuple[Array, Array]:
+    """The window around each centre, and the distances to its members; both (centres, width)."""
+    if len(centres) > FEW:
+        distances, members = KDTree(points).query(points[centres], width)
+        return members, distances
+    distances = cdist(points[centres], points)
+    members = np.argpartition(distances, width - 1)[:, :width]
+    distances = np.take_along_axis(distances, members, 1)
+    return np.take_along_axis(members, distances.argsort(), 1), np.sort(distances)
+
+
+def disjoint_windows(points: Array, width: int, rng: np.random.Generator) -> Array:
+    """Windows from where the points are densest, of shape (windows, width)."""
+    n, tries = len(points), TRIES * len(points) // width
+    if points.shape[1] == 1 and tries > FEW:
+        return _intervals(points[:, 0], width, rng)
+    members, distances = nearest(points, rng.permutation(n)[: max(tries, 2 * TRIES)], width)
+    used, chosen = np.zeros(n, bool), []
+    for window in members[_densest(np.vecdot(distances, distances))]:
+        if not used[window].any():
+            used[window] = True
+            chosen.append(window)
+    return np.array(chosen)
+
+
+def _intervals(x: Array, width: int, rng: np.random.Generator) -> Array:
+    """On a line no search is needed."""
+    line = np.argsort(x, kind="stable")
+    starts = np.arange(rng.integers(width), len(x) - width + 1, width)
+    starts = starts[_densest(x[line[starts + width - 1]] - x[line[starts]])]
+    outwards = np.argsort(abs(np.arange(width) - width / 2), kind="stable")
+    return line[np.sort(starts)[:, None] + outwards]
+
+
+def _densest(spreads: Array) -> Array:
+    return np.argsort(spreads)[: int(DENSEST * len(spreads))]
