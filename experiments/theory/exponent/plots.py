@@ -40,23 +40,17 @@ def exponents(rows: pd.DataFrame) -> Iterator[tuple[str, bool, Interval]]:
 @figure
 def left_sketch(rows: pd.DataFrame) -> Figure:
     """The width s_left at which regression adds beta times the optimal squared error to the
-    randomized SVD's, for s_right = k/beta. Bands are 95% intervals. Without truncation the answer
-    is known to be of order k/beta^2, which checks the method."""
+    randomized SVD's, for s_right = k/beta, as a multiple of k/beta^2. Bands are 95% intervals.
+    Without truncation that multiple is known to level off, which checks the method."""
     fig, (ax,) = style.panels(height=3.2)
     colours, lines = style.palette(rows.spectrum), {True: "-", False: "--"}
     for (spectrum, truncate), group in rows.groupby(["spectrum", "truncate"]):
         inverses, each, _ = _needed(group)
-        value, low, high = np.transpose(each)
-        ax.plot(inverses, value, color=colours[spectrum], linestyle=lines[truncate])
-        ax.fill_between(inverses, low, high, color=colours[spectrum], alpha=0.15, linewidth=0)
-    for power, name in enumerate(["k/β", "k/β²", "k/β³"], start=1):
-        heights = rows.k.iloc[0] * inverses**power
-        ax.plot(inverses, heights, ":", **style.GUIDE)
-        ax.annotate(
-            name, (inverses[-1], heights[-1]), (3, -3), textcoords="offset points", color="0.3"
-        )
-    ax.set(xscale="log", yscale="log", xlabel="1/β", ylabel="s_left needed")
-    ax.margins(x=0.12)
+        value, low, high = np.transpose(each) / (rows.k.iloc[0] * inverses**2)
+        ax.plot(inverses, value, color=colours[spectrum], linestyle=lines[truncate], linewidth=0.9)
+        style.band(ax, inverses, low, high, colours[spectrum])
+    ax.axhline(1, **style.GUIDE)
+    ax.set(xscale="log", yscale="log", xlabel="1/β", ylabel="left columns needed / (k/β²)")
     style.plain_ticks(ax, inverses)
     entries = [
         style.key("truncated", color="black"),

@@ -27,7 +27,7 @@ def wishart_products(rows: pd.DataFrame) -> Figure:
         style.key("k/ε", color="black", linestyle=":", lw=0.9),
         ax.axhline(rows.n.max(), label="n", **style.GUIDE),
     ]
-    ax.set(xscale="log", yscale="log", xlabel="1/ε, for relative error ε", ylabel="products")
+    ax.set(xscale="log", yscale="log", xlabel="1/ε, for excess error ε", ylabel="products")
     ax.set_title("an illustration, not a proof")
     named = style.method_key(rows, "k", "k = {}")
     named[1].set_label("approximate\n(extension)")
