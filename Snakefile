@@ -306,12 +306,12 @@ if plan.matrix:
     rule keep_best:
         input:
             code("keep_best"),
-            matrix=plan.experiments[0].data,
+            files=plan.experiments[0].data,
             trials=plan.experiments[0].trials,
         output:
             f"{RESULTS}/best.npz",
         params:
-            matrix=str(plan.matrix),
+            files=[str(path) for path in plan.files.values()],
         log:
             f"{RESULTS}/logs/keep_best.log",
         threads: 1
@@ -321,4 +321,4 @@ if plan.matrix:
         conda:
             ENVIRONMENT
         shell:
-            command("keep_best", "{params.matrix:q} {input.trials:q} {output:q}")
+            command("keep_best", "{input.trials:q} {output:q} {params.files:q}")

@@ -148,11 +148,15 @@ class Plan:
         validate(config, CONFIG)
         self.config, self.quick = config, config["scale"] == "quick"
         self.results = f"results/{config['scale']}"
-        self.files = {key: _user_file(key, config[key]) for key in ("matrix",) if config.get(key)}
+        given = [key for key in ("matrix", "points") if config.get(key)]
+        if given == ["points"]:
+            raise ConfigError("config.points: they belong to a matrix, so give matrix=FILE too")
+        self.files = {key: _user_file(key, config[key]) for key in given}
         self.matrix = self.files.get("matrix")
         if self.matrix:
-            # Two files of the same name, or two ranks, must not overwrite each other's results.
-            digest = hashlib.sha256(bytes(self.matrix.resolve())).hexdigest()[:6]
+            # Other files of the same name, or another rank, must not overwrite these results.
+            paths = b"\0".join(bytes(path.resolve()) for path in self.files.values())
+            digest = hashlib.sha256(paths).hexdigest()[:6]
             stem = re.sub(r"[^\w-]+", "_", self.matrix.name)[:80]
             self.results = (
                 f"results/{'quick' if self.quick else 'matrix'}/{stem}-{digest}-k{config['rank']}"
@@ -176,17 +180,18 @@ class Plan:
         quick = full | entry.get("quick", {})
         validate(full, record(**module.PARAMETERS), "experiments", name, "parameters")
         validate(quick, record(**module.PARAMETERS), "experiments", name, "quick")
+        group = entry.get("group", "default")
+        files = self.files if group == "matrix" else {}
         shared = {key: self.config[key] for key in ("kernel_product", "rank")}
         defaults = {key: s["default"] for key, s in module.PARAMETERS.items() if "default" in s}
         parameters = {
             **shared,
+            **{key: str(path) for key, path in files.items()},
             **defaults,
             "matrix": str(self.matrix),
             **(quick if self.quick else full),
         }
         load(name, "claims")  # so that a mistake there shows before the trials have run
-        group = entry.get("group", "default")
-        files = self.files if group == "matrix" else {}
         try:
             gigabytes = parameters.get("limit_gb", GIGABYTES)
             reading = sum(megabytes_to_read(path, gigabytes, key) for key, path in files.items())

@@ -17,10 +17,13 @@ ENTRY = record(
     parameters={"type": "object"},
     quick={"type": "object"},
 )
+FILE = {"type": ["string", "null"], "minLength": 1}
 CONFIG = record(
+    optional=("points",),
     scale=one_of("full", "quick"),
     kernel_product=one_of("exact", "fmm3d"),
-    matrix={"type": ["string", "null"], "minLength": 1},
+    matrix=FILE,
+    points=FILE,
     rank=COUNT,
     experiments={"type": "object", "additionalProperties": {**ENTRY, "type": ["object", "null"]}},
 )

@@ -31,6 +31,7 @@ def jobs(config, name):
         ("kernel_product", "fmm", "config.kernel_product"),
         ("matrix", "no such file.npy", "there is no file no such file.npy"),
         ("matrix", "a {b}.npy", "braces"),
+        ("points", __file__, "give matrix=FILE too"),
         ("experiments.posson", {}, "experiments/posson.py is missing"),
         ("experiments.hard.parameters.trails", 3, "did you mean 'trials'"),
         ("experiments.hard.parameters.trials", 3.0, "hard.parameters.trials"),
@@ -53,6 +54,17 @@ def test_a_job_asks_for_the_memory_that_reading_takes(tmp_path):
     entry["parameters"]["limit_gb"] = 0.001
     with pytest.raises(ConfigError, match=r"matrix in .*A\.csv: .* limit of 0.001 GB"):
         Plan(config)
+
+
+def test_points_are_an_input_with_results_of_their_own(tmp_path):
+    files = [str(tmp_path / name) for name in ("A", "P")]
+    config = {**changed("matrix", files[0]), "points": files[1]}
+    Path(files[0]).write_text("1")
+    with pytest.raises(ConfigError, match=r"config\.points: there is no file"):
+        Plan(config)
+    Path(files[1]).write_text("1")
+    assert Plan(config).experiments[0].data == files
+    assert Plan(config).results != Plan({**config, "points": None}).results
 
 
 def test_the_quick_scale_writes_only_under_its_own_folder():

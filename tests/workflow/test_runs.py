@@ -155,10 +155,13 @@ def test_cluster_jobs_have_room_for_snakemake_and_trivial_ones_are_local(project
 
 
 def test_a_users_matrix(project, tmp_path):
-    A, path = (1 + 2j) * np.tri(60), tmp_path / "my own matrix.mtx.gz"
+    x = np.random.default_rng(0).permutation(60)  # so the rank is 1 only in the points' order
+    A, path = (1 + 2j) * np.tri(60)[np.ix_(x, x)], tmp_path / "my own matrix.mtx.gz"
+    np.savetxt(points := tmp_path / "my points.csv", x)
     with gzip.open(path, "wb") as file:
         scipy.io.mmwrite(file, A)
-    rules, _ = snakemake(project, "--config", f"matrix={path}", "rank=1", "scale=quick")
+    files = f"matrix={path}", f"points={points}"
+    rules, _ = snakemake(project, "--config", *files, "rank=1", "scale=quick")
     assert rules == {
         "all",
         "keep_best",
