@@ -30,9 +30,10 @@ def tar(files):
     file = io.BytesIO()
     with tarfile.open(fileobj=file, mode="w:gz") as archive:
         for name, text in files.items():
+            data = text.encode() if isinstance(text, str) else text
             member = tarfile.TarInfo(name)
-            member.size = len(text)
-            archive.addfile(member, io.BytesIO(text.encode()))
+            member.size = len(data)
+            archive.addfile(member, io.BytesIO(data))
     return file.getvalue()
 
 
@@ -143,6 +144,9 @@ BAD = {
     "line 1, column 1 has no value": ",2,3\n4,5,6\n7,8,9\n",
     "column 1 has no value": ",2,2\n2,5,6\n2,8,9\n",
     "both '1,5' and '2.5'": "1,5;2\n2.5;4\n",
+    "indices must be <": saved(
+        np.savez, format="csr", shape=(2, 2), data=[1.0], indices=[7], indptr=[0, 1, 1]
+    ),
     "is empty": "# nothing\n",
     "no numbers": "a,b,c\n",
     "indices start at 1": TEXT.replace("2 1 -2", "2 0 -2"),
@@ -239,6 +243,7 @@ def test_an_operator_from_a_python_file(tmp_path):
     )
     for name in ("A", "make"):
         assert np.array_equal(read_matrix(f"{tmp_path}/mine.py:{name}") @ np.eye(3), np.tri(3))
+    assert isinstance(read_matrix(f"{tmp_path}/mine.py:make"), np.ndarray)
     for name, message in [(":B", "rmatvec"), ("", r"\['A', 'B'\]"), (":C", "no matrix named")]:
         with pytest.raises(ValueError, match=message):
             read_matrix(f"{tmp_path}/mine.py{name}")
@@ -318,7 +323,7 @@ def test_the_memory_to_ask_for_follows_the_unpacked_size(tmp_path):
     for data in [
         text.encode(),
         gzip.compress(text.encode()),
-        tar({"a": text, "b": "0", "damaged": "BZh"}),
+        tar({"a": gzip.compress(text.encode()), "b": "0", "damaged": "BZh"}),
         saved(np.savez_compressed, A),
         saved(scipy.io.savemat, {"A": A}, do_compression=True),
         saved(scipy.io.savemat, {"A": A}, format="4"),

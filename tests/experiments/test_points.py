@@ -7,7 +7,7 @@ import scipy.io
 import scipy.sparse
 
 from experiments.extension.own_matrix import trials
-from experiments.methods import FIT, catalog
+from experiments.methods import FIT, HERMITIAN_FIT, catalog
 from experiments.problems.files import read_points
 from tests.experiments.test_files import BANNER, saved, tar
 
@@ -31,6 +31,7 @@ FORMS = {
     "pandas, no index": FRAME.to_csv(index=False),
     "names": NAMED.to_csv(),
     "names, no header": NAMED.to_csv(header=False),
+    "names like numbers": NAMED.set_axis(["NA", "Inf", "a1", "J", "b"]).to_csv(header=False),
     "names, no corner": NAMED.to_csv(index_label=False),
     "numbered nodes": NAMED.set_axis([9, 7, 5, 3, 2]).to_csv(index_label="Node"),
     "a coordinate that counts": "x;y\n0;1,5\n1;-2\n2;0,25\n3;4\n4;7\n",
@@ -112,3 +113,12 @@ def test_bad_points_are_refused_before_any_method_runs(tmp_path, monkeypatch):
     monkeypatch.delattr(catalog, "trials")
     with pytest.raises(ValueError, match="a point for each of the matrix's 5 rows"):
         compared(tmp_path, FIT, str(tmp_path / "x.npy"))
+
+
+def test_a_large_hermitian_matrix_has_no_optimum_and_half_the_budget(rng, tmp_path):
+    B = 1e9 * rng.standard_normal((128, 128))
+    np.save(tmp_path / "A.npy", B + B.T + 1e-7 * np.tri(128))  # Hermitian to round-off
+    rows = list(trials.run(str(tmp_path / "A.npy"), 4, 1, 100, 3, FIT, [1]))
+    assert np.isnan(rows[0]["optimum"])
+    efforts = {row["method"]: row.get("effort") for row in rows}
+    assert (efforts[FIT], efforts[HERMITIAN_FIT]) == (2 * 4 * 7 + 12, 4 * 7 + 12)  # 5 levels
