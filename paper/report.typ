@@ -30,7 +30,7 @@ This report goes with an independent implementation of the paper by Chen, Duman 
 #block(fill: luma(245), inset: 10pt, radius: 2pt, width: 100%)[
   *What reproduces.* We count #of("statement").len() statements of the paper, each once (@claims). Of these, #count("holds as stated") hold as stated#if main-holds [, the main theorem among them]\; #count("holds after a correction") hold after a correction (@errata); #count("false") #if count("false") == 1 [is] else [are] false; and #count("not testable by experiment"), all lower bounds, cannot be tested by experiment.#if count("undecided") > 0 [ This run leaves #count("undecided") undecided.] Counted apart, #agreeing of our #of("comparison").len() comparisons with the authors' code and figures agree. Those with their code cover #number("poisson-reference", "settings") of the #number("poisson-reference", "plotted") plotted points on the Poisson operator, #number("hard-reference", "settings") of #number("hard-reference", "plotted") on the hard instance, and #number("kernel-reference", "settings") of #number("kernel-reference", "plotted") on the kernel matrix.
 
-  *What is false.* Theorem A.1, the appendix's guarantee for peeling with the randomized SVD, fails for large $n$. On the paper's own hard instance with $L$ = #number("rsvd-statement", "levels") levels, we prove a squared error of at least #number("rsvd-statement", "least") times the optimum, where the theorem promises #number("rsvd-statement", "stated") (@rsvd). The main theorem is not affected. Also, four points of the kernel figure come from a slip in the shape of an array, which changes no conclusion (erratum 13).
+  *What is false.* Theorem A.1, the appendix's guarantee for peeling with the randomized SVD, fails for large $n$. On the paper's own hard instance with $L$ = #number("rsvd-statement", "levels") levels, we prove an expected squared error of at least #number("rsvd-statement", "least") times the optimum, where the theorem promises #number("rsvd-statement", "stated") (@rsvd). The main theorem is not affected. Also, four points of the kernel figure come from a slip in the shape of an array, which changes no conclusion (erratum 13).
 
   *What is repaired.* With one random sign on each block of the left sketch, Theorem A.1 is true with the paper's own constants. We prove it with the smaller factor $(1 + beta \/ 3)^(L + 1)$, and with no perforation of the right sketch. The signs take no more products.
 
@@ -115,13 +115,6 @@ For truncated generalized Nyström the paper's analysis needs $s_L$ of order $k 
 #outputs("exponent")
 
 #include "rsvd.typ"
-#include "certificate.typ"
-#include "extension.typ"
-
-#context if unplaced().len() > 0 {
-  heading[Further experiments]
-  for name in unplaced() { shown(name) }
-}
 
 = Errata <errata>
 
@@ -144,7 +137,7 @@ Each numbered theorem and lemma has one row, as has each conclusion from the exp
 
 == Comparisons with the authors' code and figures
 
-A value read off Figure 4, 5 or 8 is a mean of 20 trials. We allow it a factor of 1.2 for the eye, times one for two standard errors of that mean, from the spread of the authors' code at its nearest measured setting. A point agrees if our whole 95% interval is within that limit. Our first 20 trials left six points open; each is judged on a fresh sample, whose size was fixed with this rule before it was run. Figure 7 shows single trials on other points, and gets a factor of 2.
+A value read off Figure 4, 5 or 8 is a mean of 20 trials. We allow it a factor of 1.2 for the eye, times one for two standard errors of that mean, from the spread of the authors' code at its nearest measured setting. A point agrees if our whole 95% interval is within that limit. With 20 trials and the factor for the eye alone, six points were open. Each of them is judged on a fresh sample, whose size was fixed with this rule before it was run. Figure 7 shows single trials on other points, and gets a factor of 2.
 
 #claim-table("comparison")
 
@@ -162,11 +155,22 @@ A value read off Figure 4, 5 or 8 is a mean of 20 trials. We allow it a factor o
 - Gaussian variables are generated in single precision, for speed. All arithmetic on them is in double precision, except in the early sweeps of the joint fit.
 - The figures add the spread over trials and the optimal error.
 
-#tabled("machine")[What this run used.]
-#tabled("costs")[What its trials cost.]
+// The extension has more figures than text. They float on among the proofs, which have none.
+#include "extension.typ"
+
+#context if unplaced().len() > 0 {
+  heading[Further experiments]
+  for name in unplaced() { shown(name) }
+}
+
+#include "certificate.typ"
 
 #bibliography("references.bib", title: "References")
 
-#heading(numbering: none)[Appendix: the long tables]
+#place.flush()
+#heading(numbering: none)[Appendix: the run, and the long tables]
+
+#tabled("machine", floating: false)[What this run used.]
+#tabled("costs", floating: false)[What its trials cost.]
 
 #for name in experiments.keys() { shown(name, long: true) }

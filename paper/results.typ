@@ -70,11 +70,11 @@
 }
 
 // A table floats, unless it is long enough to be broken over pages.
-#let tabled(name, caption) = {
+#let tabled(name, caption, floating: true) = {
   let rows = csv(folder + name + ".csv")
   let broken = rows.len() > 30
   let size = if name.ends-with("_slack") { 6.5pt } else if rows.first().len() > 9 { 7pt } else { 8pt }
-  let placement = if broken or is-long(name) { none } else { auto }
+  let placement = if floating and not broken { auto } else { none }
   show figure: set block(breakable: broken)
   show figure.caption: set block(sticky: true, breakable: false)
   [#figure(ruled(rows, size: size), caption: mathematical(caption), kind: table, placement: placement)#label(name)]
@@ -93,7 +93,7 @@
 #let shown(experiment, long: false) = {
   for (name, output) in experiments.at(experiment, default: (outputs: (:))).outputs {
     if is-long(name) != long or is-regression-check(name) { continue }
-    if output.kind == "csv" { tabled(name, output.caption) } else { pictured(name, output.caption) }
+    if output.kind == "csv" { tabled(name, output.caption, floating: not long) } else { pictured(name, output.caption) }
   }
 }
 
