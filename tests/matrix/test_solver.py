@@ -171,3 +171,9 @@ def test_the_inverses_diagonal_takes_far_fewer_solves_than_there_are_rows(rng, m
     monkeypatch.setattr(solver.Solver, "solve", counted)
     assert relative(H.inverse().diagonal()[:70], expected) < 1e-6
     assert 0 < sum(columns) < n / 8
+
+
+def test_balancing_leaves_an_even_matrix_even():
+    G = hodlr.best_approximation(np.eye(256), 1, leaf_size=16)
+    H = hodlr.HODLR(G.tree, G._factors, G.leaves, hodlr.Report("given", norm="equilibrated"))
+    assert np.abs(np.log2(H._solver.scales)).max() <= 1
