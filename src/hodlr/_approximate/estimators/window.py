@@ -52,6 +52,7 @@ class Windows:
     root: Array
     hermitian: bool
     seed: int
+    round_off: float  # in its products
     method: ClassVar[str] = "window"
 
     def product(self, X: Array, adjoint: bool = False) -> Array:
@@ -73,7 +74,7 @@ class Windows:
         return y
 
     def expansion(self, tree: Tree, accuracy: float, rank: int | None) -> Expansion:
-        rng = np.random.default_rng(self.seed)
+        rng, accuracy = np.random.default_rng(self.seed), max(accuracy, self.round_off)
         return to_hodlr(self.product, tree, self.root.dtype, self.hermitian, accuracy, rank, rng)
 
 
@@ -170,4 +171,5 @@ def window(
         slab = math.ceil(SLAB_ENTRIES / (2 * len(sketches) * width * m))
         for start in range(0, len(windows), slab):
             elimination.remove(windows[start : start + slab], core)
-    return Windows(elimination.steps, unknowns, elimination.root(), len(sketches) == 1, seed)
+    hermitian, round_off = len(sketches) == 1, elimination.floor * math.sqrt(n)
+    return Windows(elimination.steps, unknowns, elimination.root(), hermitian, seed, round_off)
