@@ -23,6 +23,10 @@ class Growth:
         self.columns = columns
         self.errors.setdefault(method, {0: _log(self.size)})[columns] = _log(error)
 
+    @property
+    def rounds(self) -> int:
+        return len({columns for errors in self.errors.values() for columns in errors if columns})
+
     def _trends(self) -> list[tuple[float, float]]:
         """Each present error's log, and the power of the width at which it is falling."""
         trends, now = [], self.columns

@@ -46,10 +46,13 @@ def approximate(
     checkpoint: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,
     estimator: str | None = None,
+    within: float | None = None,
+    failure: float | None = None,
 ) -> HODLR:
     """Approximate A from few products, all of them with dense random vectors.
 
-    This is not in the paper. Its accuracy is measured, and nothing is proved about it.
+    This is not in the paper. It can prove the paper's guarantee for the matrix at hand, after the
+    fact. How many products that takes is measured, and not proved.
 
     Parameters
     ----------
@@ -61,7 +64,7 @@ def approximate(
         The most products to spend, with A and its adjoint together, checks included. With `rank`
         alone the default is about ``8 rank (L + 1) + 32`` for L levels, and half of that if
         `hermitian`; from n up, the matrix is read and the result is the optimum. With a
-        tolerance there is no limit by default.
+        tolerance or `within` there is no limit by default.
     rtol : float, optional
         Spend products until ``||A - H||_F <= rtol ||A||_F`` is confirmed, and choose the rank
         of each level.
@@ -91,11 +94,17 @@ def approximate(
     estimator : {"window", "nested", "fit"}, optional
         How the sketch becomes a matrix. By default the data decide. "nested" computes least, and
         suits products that are nearly free. The matrix is still read if that is cheaper.
+    within : float, optional
+        Spend products until ``||A - H||_F <= within ||A - A*||_F`` is proved, where A* is the best
+        HODLR approximation of this `rank`; or until the error is proved to be round-off.
+    failure : float, optional
+        The most chance that the report's `optimality` or `error_bound` is false; 1e-3 by default.
+        If it is given, a tolerance is proved too, in place of a cheaper test.
 
     Returns
     -------
     HODLR
-        Its `report` has the products spent and the estimated error.
+        Its `report` has the products spent, the estimated error, and the proved bounds.
 
     Raises
     ------
@@ -106,8 +115,9 @@ def approximate(
     Warns
     -----
     AccuracyWarning
-        If the tolerance is not confirmed, the fit does not converge, or the adjoint is wrong. The
-        message names the cause, and the best result is returned with ``report.converged`` false.
+        If the tolerance or the ratio is not reached, the fit does not converge, or the adjoint is
+        wrong. The message names the cause. The best result is returned, with ``report.converged``
+        false.
 
     Examples
     --------
@@ -124,7 +134,9 @@ def approximate(
         executor = executor.get_executor()  # a Dask client's own futures are of another kind
     budget = None if budget is None else count("budget", budget)
     operator = Operator(A, needs_adjoint=not hermitian)
-    options = Options(operator.n, operator.dtype, rank, rtol, atol, points, leaf_size, estimator)
+    options = Options(
+        operator.n, operator.dtype, rank, rtol, atol, points, leaf_size, estimator, failure, within
+    )
 
     monitor = Monitor(budget, lambda: operator.products, callback, progress)
     with monitor, Ledger(operator, _seed(rng), monitor.announce) as source:
@@ -156,6 +168,7 @@ def from_products(
     leaf_size: int | None = None,
     rng: Seed = None,
     estimator: str | None = None,
+    failure: float | None = None,
 ) -> HODLR:
     """Approximate A as `approximate` does, from products that were made elsewhere.
 
@@ -163,7 +176,7 @@ def from_products(
     ----------
     X, AX : arrays of shape (n, columns)
         Vectors of independent Gaussian entries or random signs, and ``A @ X``. The last 4 to 16
-        are held back for the estimate of the error.
+        are held back to judge the result. Only Gaussian ones prove bounds.
     W, AhW : arrays of shape (n, columns), optional
         More such vectors, and ``A^H @ W``; best about as many. Not needed if `hermitian`.
 
@@ -184,10 +197,17 @@ def from_products(
     """
     pairs, dtype = supplied.checked(X, AX, W, AhW, bool(hermitian))
     counts = pairs[0].columns, sum(pair.columns for pair in pairs[1:])
-    options = Options(len(pairs[0].images), dtype, rank, rtol, atol, points, leaf_size, estimator)
+    options = Options(
+        len(pairs[0].images), dtype, rank, rtol, atol, points, leaf_size, estimator, failure
+    )
     samples = Samples(options.tree, dtype, bool(hermitian))
     goal, monitor = options.goal(samples), Monitor(None, lambda: sum(counts))
     supplied.fill(samples, pairs, goal.least_columns, goal.probes)
+    if failure is not None and not samples.gaussian:
+        raise ValueError(
+            "failure asks for a proof, which needs independent Gaussian vectors in X: "
+            "these look like signs, or are orthogonal, or recur in W"
+        )
     result = refine(samples, goal, monitor, _seed(rng))
     return _hand_over(result, options, samples, counts, monitor.sweeps, None)
 
@@ -235,6 +255,8 @@ def _hand_over(
         working_rank=result.working_rank(),
         rounds=rounds,
         norm="equilibrated" if samples.scales else "frobenius",
+        optimality=float(result.optimality(result.proved)),
+        error_bound=float(result.error_bound * samples.scale),
     )
     if result.shortfall:
         reached = f"estimated relative error is {result.error / (result.size or 1):.2e}"

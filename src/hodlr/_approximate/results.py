@@ -4,6 +4,7 @@ import numpy as np
 
 from .._core.estimate import estimate, upper_bound
 from .._matrix.expansion import Expansion
+from ..bounds import optimality
 from .estimators.base import Factored
 from .samples import Samples
 
@@ -21,12 +22,32 @@ class Result:
         self.size = expansion.norm()  # ||B||, and after `judge` an estimate of ||A||
         self.error, self.likely_bound = np.nan, np.inf  # of ||A - H||
         self.likely_size = 0.0  # a lower bound on ||A||
+        self.proved = np.inf  # a bound on ||A - B||
+        # Rounding the factors of a block of rank r changes it by at most eps r^(1/4) of its norm.
+        self.rounding = 2 * samples.eps * max([1, *ranks]) ** 0.25 * self.size
         self.shortfall: str | None = None  # what to warn of
 
-    def judge(self, samples: Samples) -> None:
-        """What is known of B holds for A, give or take B's error."""
+    @property
+    def error_bound(self) -> float:
+        return self.distance + self.proved + self.rounding
+
+    def optimality(self, error: float) -> float:
+        """The bound on ``||A - H|| / ||A - A*||`` if ``||A - B|| <= error``."""
+        if error >= self.distance:
+            return np.inf
+        spectra = [level.s for level in self.expansion.levels]
+        return optimality(spectra, self.ranks, error, perturbation=self.rounding)
+
+    def judge(self, samples: Samples, risk: float, noise: float) -> None:
+        """What is known of B holds for A, give or take B's error.
+
+        `proved` is too low with a chance of at most `risk`. It allows for `noise` in the products.
+        """
+        missed = samples.probes.residual(self.expansion)
+        factor = samples.safety_factor(samples.held_out, risk)
+        self.proved = factor * estimate(missed) + noise if factor < np.inf else np.inf
         size, residual = self.expansion.norm(), samples.probes.residual(self.matrix)
-        doubt = upper_bound(samples.probes.residual(self.expansion)) + 4 * samples.eps * size
+        doubt = upper_bound(missed) + 4 * samples.eps * size
         self.likely_bound = min(upper_bound(residual), self.distance + doubt)
         self.error = _clipped(estimate(residual), self.distance, doubt)
         self.size = _clipped(samples.size, size, doubt)

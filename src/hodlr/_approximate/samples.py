@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.special import gammaincinv
 
 from .._core import balance
 from .._core.blocks import norm
@@ -10,6 +11,7 @@ from .._core.checks import Array, require_memory
 from .._core.estimate import estimate
 from .._core.tree import Tree
 from .._products.ledger import Ledger, Request
+from ..bounds import probe_factor
 from .estimators.base import Sketch
 
 LEAST_PROBES, MOST_PROBES = 4, 16
@@ -43,6 +45,7 @@ class Samples:
         self.forward = self.backward = Sketch(*np.zeros((2, tree.n, 0), self.dtype))
         self.lengths = np.zeros(0)  # of the forward images
         self.columns = self.held_out = 0
+        self.gaussian = True  # whether the probes are, and are independent of the sketches
 
     @property
     def sketches(self) -> list[Sketch]:
@@ -75,6 +78,19 @@ class Samples:
         """The widest sketch that the budget allows beside so many probes."""
         widths = [self.forward.columns - probes, self.backward.columns][: self.sides]
         return min((self.affordable + sum(widths)) / self.sides, self.affordable + min(widths))
+
+    def safety_factor(self, probes: int, risk: float) -> float:
+        """An error exceeds this times its estimate from so many probes with at most this chance."""
+        parts = 2 if np.iscomplex(self.forward.vectors[0]).any() else 1
+        if self.source:
+            return probe_factor(parts * probes, risk)
+        if not self.gaussian:
+            return math.inf
+        # Supplied vectors were scaled to one length. Half the time, Gaussian ones in the same
+        # directions would all be at most `stretch` times as long.
+        shape = parts * self.tree.n / 2
+        stretch = math.sqrt(gammaincinv(shape, 0.5 ** (1 / probes)) / shape)
+        return stretch * probe_factor(parts * probes, risk / 2)
 
     def require_memory(self, columns: int) -> None:
         entries = COPIES * self.tree.size * columns

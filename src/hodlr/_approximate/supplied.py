@@ -50,6 +50,15 @@ def _require_random(name: str, X: Array) -> None:
         raise ValueError(f"the columns of {name} are not dense random vectors: {ADVICE}")
 
 
+def _is_gaussian(X: Array) -> bool:
+    """Signs can miss an error altogether, and so can vectors that were made orthogonal."""
+    (n, m), complex_ = X.shape, np.iscomplex(X).any()
+    kurtosis = 2 * n / (n + 1) if complex_ else 3 * n / (n + 2)
+    overlaps = abs(adj(X) @ X)[np.triu_indices(m, 1)] / math.sqrt(n)
+    shaped = abs(np.mean(squares(X) ** 2) - kurtosis) < CHANCE * math.sqrt(12 / X.size)
+    return bool(shaped and np.median(overlaps) > 0.1)
+
+
 def _without(sketch: Sketch, probes: Array) -> Sketch:
     """A vector that is used on both sides cannot judge a result that it has shaped."""
     lengths = np.outer(norm(sketch.vectors, axis=0), norm(probes, axis=0))
@@ -77,3 +86,7 @@ def fill(samples: Samples, pairs: list[Sketch], columns: int, probes: int) -> No
         lengths[lengths == 0] = 1
         _require_random(name, X / lengths)
         samples.add(X / lengths, Y / lengths, adjoint)
+    first_probe = max(0, int(samples.most_columns(MOST_PROBES)))
+    unused = _without(samples.backward, samples.forward.vectors[:, first_probe:])
+    fresh = unused.columns == samples.backward.columns
+    samples.gaussian = fresh and _is_gaussian(samples.forward.vectors)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core.blocks import norm
-from ..consistency import Noise
+from ..consistency import ROUND_OFF, Noise
 from ..estimators import Estimators
 from ..estimators.base import Candidate, Sketch
 from ..estimators.dense import Dense
@@ -28,8 +28,12 @@ class Goal(ABC):
     least_columns: int  # of a sketch that gives a result
     probes = LEAST_PROBES  # that must be left beside it
 
-    def __init__(self, samples: Samples, estimators: Estimators, rank: int | None) -> None:
+    def __init__(
+        self, samples: Samples, estimators: Estimators, rank: int | None, failure: float
+    ) -> None:
         self.samples, self.estimators, self.rank = samples, estimators, rank
+        self.failure = failure
+        self.risk = failure  # the share of it that the present probes may spend
         self.noise = Noise(0, "round-off")
         self.leader = ""  # the estimator that won on the last sketch
 
@@ -82,11 +86,15 @@ class Goal(ABC):
     def judge_dense(self, dense: Dense) -> Result:
         """The final result, from the matrix that was read."""
 
-    def _probe_dense(self, result: Result, dense: Dense) -> None:
-        """Without room for probes, the columns that were read have to be trusted."""
-        if self.samples.hold_out(LEAST_PROBES) > 1:
-            result.judge(self.samples)
+    def _test(self, result: Result) -> None:
+        result.judge(self.samples, self.risk, self.noise.floor)
+
+    def _test_dense(self, result: Result, dense: Dense, probes: int = LEAST_PROBES) -> None:
+        """Without room for probes, the columns that were read are trusted up to round-off."""
+        if self.samples.hold_out(probes) > 1:
+            self._test(result)
         else:
             self.samples.held_out = 0
             difference = dense.entries - result.matrix.product(np.eye(len(dense.entries)))
             result.error = result.likely_bound = float(norm(difference))
+            result.proved = ROUND_OFF * self.samples.eps * result.size + self.noise.floor

@@ -30,8 +30,8 @@ FAITHFUL = 1e-4  # columns that predict new products worse than this and than tr
 
 
 class Budget(Goal):
-    def __init__(self, samples: Samples, estimators: Estimators, rank: int) -> None:
-        super().__init__(samples, estimators, rank)
+    def __init__(self, samples: Samples, estimators: Estimators, rank: int, failure: float) -> None:
+        super().__init__(samples, estimators, rank, failure)
         self.least_columns = max(2 * rank, estimators.least_columns) + LEAST_PROBES
         self.useless = False
         self.winner: Estimate | None = None
@@ -119,7 +119,7 @@ class Budget(Goal):
                 return None
             samples.retire_probes()
         samples.hold_out(self.probes)
-        result.judge(samples)
+        self._test(result)
         if self.useless and result.error > USELESS * result.size:
             result.shortfall = (
                 "the estimate was further from A than the zero matrix, and has been shrunk: "
@@ -145,7 +145,7 @@ class Budget(Goal):
         samples = self.samples
         expansion = dense.expansion(samples.tree, 0, self.rank)
         result = Result(dense.method, expansion, expansion.ranks(self.rank), samples)
-        self._probe_dense(result, dense)
+        self._test_dense(result, dense)
         surprise = estimate(samples.probes.residual(expansion)) if samples.held_out else 0
         if surprise > max(result.distance, FAITHFUL * result.size):
             result.shortfall = (

@@ -18,10 +18,12 @@ BRISK, STALLED, STUCK = 3, 1, 0.3  # powers of the width at which an error may f
 
 
 class Growing(Goal):
-    def __init__(self, samples: Samples, estimators: Estimators, rank: int | None) -> None:
-        super().__init__(samples, estimators, rank)
+    def __init__(
+        self, samples: Samples, estimators: Estimators, rank: int | None, failure: float
+    ) -> None:
+        super().__init__(samples, estimators, rank, failure)
         self.least_columns = max(FIRST_COLUMNS, estimators.least_columns)
-        self.growth = Growth(0)
+        self.growth, self.tests = Growth(0), 0
 
     @property
     @abstractmethod
@@ -111,8 +113,8 @@ class Growing(Goal):
     def should_read(self, columns: int) -> bool:
         """Whether finishing the matrix column by column is possible, and looks cheaper."""
         samples, wanted = self.samples, float(columns)
-        # A forecast can be far too high, so it counts only once reading costs less than the sketch.
-        if self.growth.columns and samples.unread < samples.sides * columns:
+        # A forecast can be far too high, so it counts only once the sketch costs half of n.
+        if self.growth.columns and samples.sides * columns > samples.tree.n / 2:
             wanted = max(wanted, self.growth.columns_for(self.needed))
         drawn = samples.forward.columns + samples.backward.columns
         going_on = math.inf if self._exhausted else samples.sides * wanted + self.probes - drawn
@@ -123,6 +125,11 @@ class Growing(Goal):
         except MemoryError:
             return False
         return True
+
+    def _next_risk(self, expected: int = 1) -> float:
+        """Shares of `failure` that add up to 1, of which the first `expected` take half."""
+        before = expected + self.tests
+        return self.failure * expected / (before * (before + 1))
 
     def _floor(self) -> str:
         relative = self.noise.floor / (self.samples.size or 1)

@@ -3,7 +3,7 @@
 from ..._core.estimate import lower_bound
 from ..._matrix.expansion import Expansion
 from ..consistency import ROUND_OFF, Noise, diagnose
-from ..estimators import Estimators
+from ..estimators import NAMES, Estimators
 from ..estimators.dense import Dense
 from ..estimators.sweeps import unknowns
 from ..results import Result
@@ -18,6 +18,8 @@ DENSE_LOSS = 0.9  # for the truncation of a matrix that was read
 RELEVANT = 0.1  # a smaller mismatch between the two sketches is not looked into
 SKEW = 0.5  # the most that a Hermitian result may leave out
 
+PROBES = (LEAST_PROBES, 2 * LEAST_PROBES)
+ROUNDS = 10  # about so many are usual
 NORM_COLUMNS = 32  # a norm that needs more of them is better bounded by the result's own
 AMPLE = 12  # equations for each unknown, beyond which a fixed rank gains little
 CLEAR = 0.25  # an error this small beside what truncation drops leaves no doubt about that
@@ -25,9 +27,15 @@ CLEAR = 0.25  # an error this small beside what truncation drops leaves no doubt
 
 class Tolerance(Growing):
     def __init__(
-        self, samples: Samples, estimators: Estimators, rank: int | None, rtol: float, atol: float
+        self,
+        samples: Samples,
+        estimators: Estimators,
+        rank: int | None,
+        failure: float,
+        rtol: float,
+        atol: float,
     ) -> None:
-        super().__init__(samples, estimators, rank)
+        super().__init__(samples, estimators, rank, failure)
         self.rtol, self.atol = rtol, atol
         self.known_size = 0.0  # from the last candidate that was truncated
 
@@ -47,7 +55,7 @@ class Tolerance(Growing):
         return noise
 
     def _attempt(self, best: Estimate, obstacle: str | None) -> Result | None:
-        samples, promising = self.samples, best.error <= self._allowed()
+        samples, promising = self.samples, self._is_promising(best.error)
         if not (promising or obstacle or self.rank):
             return None
         accuracy = CONVERSION * self.needed
@@ -58,6 +66,7 @@ class Tolerance(Growing):
             return None
         self.known_size = self._size_at_least(expansion.norm() - self.needed)
         allowed = max(self._allowed(), self.noise.floor)
+        self._begin_test()
         # If no more products can narrow the probes' margin, a larger result may leave room for it.
         for loss in (LOSS, LOSS / 2) if promising and obstacle else (LOSS,):
             ranks = expansion.ranks(self.rank, loss * allowed)
@@ -66,6 +75,15 @@ class Tolerance(Growing):
                 return result
         obstacle = obstacle or self._obstacle(best.error)  # which more probes may have raised
         return self._fell_short(result, obstacle) if obstacle else None
+
+    def _is_promising(self, error: float) -> bool:
+        return error <= self._allowed()
+
+    def _begin_test(self) -> None:
+        """The probes have chosen the candidate, and choose their own number. So the bounds must
+        hold for every such choice, in every round."""
+        self.tests = self.growth.rounds
+        self.risk = self._next_risk(ROUNDS) / (len(NAMES) * len(PROBES) + 1)  # the 1 is for reading
 
     def _rank_is_too_low(self, expansion: Expansion, error: float) -> bool:
         if self.rank is None:
@@ -82,9 +100,9 @@ class Tolerance(Growing):
 
     def _confirms(self, result: Result) -> bool:
         """The probes are doubled if that is likely to bring their bound within the tolerance."""
-        for probes in (LEAST_PROBES, 2 * LEAST_PROBES):
+        for probes in PROBES:
             self.samples.hold_out(max(probes, self.samples.held_out))
-            result.judge(self.samples)
+            self._test(result)
             allowed = self._allowed(self._size_at_least(result.likely_size))
             if result.likely_bound <= allowed:
                 return True
@@ -97,14 +115,18 @@ class Tolerance(Growing):
         expansion = dense.expansion(samples.tree, 0, self.rank)
         ranks = expansion.ranks(self.rank, DENSE_LOSS * self._allowed(expansion.norm()))
         result = Result(dense.method, expansion, ranks, samples)
-        self._probe_dense(result, dense)
-        if result.likely_bound <= (allowed := self._allowed(result.size)):
+        if self._confirms_dense(result, dense):
             return result
-        if result.distance > allowed:
+        if result.distance > self._allowed(result.size):
             return self._fell_short(result, f"rank={self.rank}")
         if result.error - result.distance < ROUND_OFF * samples.eps * result.size:
             return self._fell_short(result, "round-off")
         return self._fell_short(result, "products that are not linear and repeatable")
+
+    def _confirms_dense(self, result: Result, dense: Dense) -> bool:
+        self._begin_test()
+        self._test_dense(result, dense)
+        return result.likely_bound <= self._allowed(result.size)
 
     def _fell_short(self, result: Result, cause: str) -> Result:
         if self.noise.floor > self._allowed(result.size) and cause != self._floor():

@@ -1,0 +1,195 @@
+"""`within`, `failure` and the report's bounds. tests/theorems holds them to the exact optimum."""
+
+import re
+
+import numpy as np
+import pytest
+from scipy.sparse.linalg import LinearOperator
+
+import hodlr
+from hodlr._approximate.results import Result
+from hodlr._approximate.samples import Samples
+from hodlr._matrix.expansion import Expansion
+from tests.approximate.test_approximate import minimum
+from tests.helpers import Spy, exactly_hodlr, random, relative, smooth
+
+N = 400
+B = smooth(N)
+OPTIMUM = np.linalg.norm(B - hodlr.best_approximation(B, 3).toarray())
+
+
+def error(H, A=B):
+    return np.linalg.norm(A - H.toarray())
+
+
+@pytest.mark.parametrize("within", [1.5, 1.01, 1.0001])
+def test_a_ratio_is_proved_from_few_products(rng, within):
+    H = hodlr.approximate(A := Spy(B), 3, within=within, hermitian=True, rng=rng)
+    assert 1 <= error(H) / OPTIMUM <= H.report.optimality <= within
+    assert error(H) <= H.report.error_bound < 2 * error(H)
+    assert H.report.products == sum(A.counts) < 75
+    assert (H.rank, H.report.converged) == (3, True)
+
+
+def test_a_flat_tail_is_read(rng):
+    A = random(rng, (200, 200))
+    H = hodlr.approximate(A, 2, within=1.1, rng=rng)
+    assert (H.report.method, H.report.converged) == ("dense", True)
+    assert (H.report.products < 1.4 * 200, H.report.optimality < 1 + 1e-9) == (True, True)
+    assert relative(H, hodlr.best_approximation(A, 2).toarray()) < 1e-10
+
+
+@pytest.mark.parametrize(("dtype", "limit"), [(float, 3e-13), (np.float32, 2e-5)])
+@pytest.mark.parametrize("n", [30, 300])
+def test_an_exact_matrix_ends_at_round_off(rng, dtype, limit, n):
+    A = (np.tri(n) if n > 100 else exactly_hodlr(rng, n, 1)).astype(dtype)
+    H = hodlr.approximate(A, 1, within=1.1, rng=rng)
+    assert error(H, A) <= H.report.error_bound < limit * np.linalg.norm(A)
+    assert (H.report.converged, H.report.optimality, H.report.products < 80) == (True, np.inf, True)
+
+
+@pytest.mark.parametrize("extra", [0, 12, 18])
+def test_a_budget_warns_with_the_ratio_that_was_proved(rng, extra):
+    how = dict(within=1 + 1e-10, hermitian=True)
+    budget = minimum(B, 3, **how) + extra
+    with pytest.warns(hodlr.AccuracyWarning, match=f"budget={budget}; .* is proved") as caught:
+        H = hodlr.approximate(B, 3, **how, budget=budget, rng=rng)
+    assert (H.report.converged, H.report.products <= budget) == (False, True)
+    assert error(H) / OPTIMUM <= H.report.optimality
+    stated = re.search(r"a ratio of (\S+)|no ratio", str(caught[0].message))[1]
+    assert float(stated or "inf") == pytest.approx(H.report.optimality, rel=1e-3)
+
+
+def test_too_little_memory_warns(rng, monkeypatch):
+    monkeypatch.setattr("hodlr._core.checks.memory_limit", lambda: 8 * 8 * 512 * 30)
+    with pytest.warns(hodlr.AccuracyWarning, match="memory"):
+        hodlr.approximate(random(rng, (N, N)), 4, within=1.1, rng=rng)
+
+
+@pytest.mark.parametrize("options", [dict(rank=8, within=1.1), dict(rtol=1e-6, failure=1e-3)])
+def test_nothing_is_proved_below_the_floor_of_an_inexact_operator(rng, options):
+    noisy = LinearOperator(B.shape, lambda v: B @ v + 1e-4 * random(rng, v.shape), dtype=float)
+    with pytest.warns(hodlr.AccuracyWarning, match="not repeatable.*floor"):
+        H = hodlr.approximate(noisy, **options, hermitian=True, rng=rng)
+    assert (H.report.optimality, H.report.products < 100) == (np.inf, True)
+    assert H.report.error_bound > max(error(H), 1e-4 * N**0.5)
+
+
+@pytest.mark.parametrize("n", [20, N])
+def test_an_asymmetry_that_matters_is_refused(rng, n):
+    A = smooth(n) + 1e-3 * np.linalg.norm(smooth(n)) / n * random(rng, (n, n))
+    with pytest.raises(ValueError, match="not Hermitian"):
+        hodlr.approximate(A, 6, within=1.1, hermitian=True, rng=rng)
+
+
+@pytest.mark.parametrize("n", [20, N])
+@pytest.mark.parametrize("tolerance", [dict(rtol=1e-4), dict(atol=1e-2)])
+def test_with_failure_a_tolerance_is_proved(rng, tolerance, n):
+    A = smooth(n)
+    allowed = tolerance.get("atol", 1e-4 * np.linalg.norm(A))
+    H = hodlr.approximate(A, **tolerance, failure=1e-6, hermitian=True, rng=rng)
+    assert error(H, A) <= H.report.error_bound <= allowed
+    assert (H.report.converged, H.report.products < 85) == (True, True)
+
+
+def test_from_products_proves_a_tolerance_or_says_that_it_cannot(rng):
+    X, how = random(rng, (N, 60)), dict(failure=1e-3, hermitian=True, rng=rng)
+    H = hodlr.from_products(X, B @ X, rtol=1e-4, **how)
+    assert error(H) <= H.report.error_bound <= 1e-4 * np.linalg.norm(B)
+    with pytest.warns(hodlr.AccuracyWarning, match="too few vectors"):
+        hodlr.from_products(X, B @ X, rtol=1e-14, **how)
+
+
+@pytest.mark.parametrize("kind", ["Gaussian", "complex", "signs", "orthogonal", "recurring"])
+def test_only_independent_gaussian_vectors_prove_anything(rng, kind):
+    X, W = random(rng, (2, N, 70), complex if kind == "complex" else float)
+    X = {"signs": np.sign(X), "orthogonal": np.linalg.qr(X).Q}.get(kind, X)
+    W = np.hstack([W[:, :39], X[:, 40:41]]) if kind == "recurring" else W
+    report = hodlr.from_products(X, B @ X, W, B @ W, rank=3, rng=rng).report
+    if kind in ("Gaussian", "complex"):
+        assert (report.optimality < 1.01, report.error_bound < 1.01 * OPTIMUM) == (True, True)
+    else:
+        assert report.optimality == report.error_bound == np.inf
+        with pytest.raises(ValueError, match="independent Gaussian"):
+            hodlr.from_products(X, B @ X, W, B @ W, rank=3, failure=0.01)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [dict(rank=3), dict(rtol=1e-4), dict(rtol=1e-4, failure=1e-3), dict(rank=3, within=1.01)],
+)
+def test_the_tests_of_a_call_share_its_risk_and_no_probe_has_shaped_what_it_bounds(
+    rng, monkeypatch, options
+):
+    """The first tests are made to fail."""
+    tests, judge = [], Result.judge
+
+    def spying(result, samples, risk, noise):
+        tests.append((samples.columns, samples.columns + samples.held_out, risk))
+        judge(result, samples, risk, noise)
+        if len(tests) < 4:
+            result.proved = result.likely_bound = np.inf
+
+    monkeypatch.setattr(Result, "judge", spying)
+    hodlr.approximate(B, **options, hermitian=True, rng=rng)
+    starts, stops, risks = np.array(tests).T
+    assert len(tests) >= 4 or options == dict(rank=3)
+    assert (starts[1:] >= stops[:-1]).all()
+    # The cheap test's probes also choose among three estimators, and two numbers of probes.
+    choices = 6 if options == dict(rtol=1e-4) else 1
+    assert 1e-4 < choices * risks.sum() <= 1e-3
+    assert (np.diff(risks) < 0).all()
+
+
+def judged(A, estimate, dtype, noise=0):
+    """The result of a given estimate, under probes whose images are exactly as long as expected."""
+    samples = Samples(hodlr.Tree(4, 1), np.dtype(dtype), False)
+    samples.scale, samples.held_out = 1, 4
+    samples.add(2 * np.eye(4), 2 * A, False)
+    result = Result("", Expansion.of_dense(samples.tree, estimate), [1, 1], samples)
+    result.judge(samples, 1e-3, noise)
+    return result
+
+
+def test_errors_that_point_the_same_way_add_up(rng):
+    estimate = random(rng, (4, 4))
+    tail = estimate - hodlr.best_approximation(estimate, 1).toarray()
+    result = judged(estimate + 0.01 * tail, estimate, float)
+    assert min(result.likely_bound, result.error_bound) >= 1.01 * np.linalg.norm(tail)
+
+
+def test_the_bound_counts_rounding_and_noise(rng):
+    A = exactly_hodlr(rng, 4, 1)
+    result = judged(A, A, np.float32)
+    rounded = np.linalg.norm(A - result.matrix.product(np.eye(4)))
+    assert 1e-9 < rounded < result.error_bound < 1e-5
+    assert judged(A, A, float, noise=0.5).error_bound == pytest.approx(0.5)
+
+
+def test_complex_probes_count_twice_and_scaled_ones_less(rng):
+    factors = []
+    for dtype in (float, complex):
+        samples = Samples(hodlr.Tree(50, 1), np.dtype(dtype), True)
+        samples.add(*random(rng, (2, 50, 8), dtype), False)
+        factors.append(samples.safety_factor(4, 1e-3))
+    least = [hodlr.bounds.probe_factor(probes, 5e-4) for probes in (4, 8)]
+    assert all(1.03 < ours / theirs < 1.2 for ours, theirs in zip(factors, least, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (dict(within=1.1), "give rank"),
+        (dict(rank=1, within=1.1, rtol=0.1), "no tolerance"),
+        (dict(rank=1, within=1.1, atol=0.1), "no tolerance"),
+        (dict(rank=1, within=1), "within must be above 1"),
+        (dict(rank=1, within=np.inf), "within must be"),
+        (dict(rank=1, within="2"), "within must be a number"),
+        (dict(rank=1, failure=0), "failure must be"),
+        (dict(rank=1, failure=1), "failure must be"),
+    ],
+)
+def test_bad_arguments_cost_no_product(options, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        hodlr.approximate(A := Spy(B), **options)
+    assert A.counts == (0, 0)
