@@ -15,7 +15,14 @@ from experiments.theory.theorems import claims as theorems
 
 @pytest.mark.parametrize(
     ("mean", "spread", "holds"),
-    [(1.1, 0.05, True), (1.3, 1, None), (1.1, 1, None), (1.3, 0.05, False), (0.7, 0.05, False)],
+    [
+        (1.1, 0.05, True),
+        (1.3, 1, None),
+        (1.1, 1, None),
+        (0.8, 0.5, None),
+        (1.3, 0.05, False),
+        (0.7, 0.05, False),
+    ],
 )
 def test_a_reading_holds_only_if_its_interval_is_within_the_limit(mean, spread, holds):
     rows = pd.DataFrame({"k": 1, "x": 2 * (mean + spread * np.linspace(-1, 1, 20))})

@@ -46,6 +46,19 @@ def test_fresh_trials_share_no_seed_with_the_figures():
         assert rows.error.nunique() == 6
 
 
+def test_fresh_trials_run_only_on_the_grid():
+    points = [{"method": "GN1", "trials": 2, "beta": beta} for beta in (0.4, 0.3)]
+    common = {"n": 64, "ranks": [2], "sizes": [64], "trials": 2}
+    for module, betas, name, values in [
+        (poisson, {"first": 0.4, "last": 0.5, "count": 2}, "rank", (2, 3)),
+        (hard, [0.4], "n", (64, 128)),
+    ]:
+        fresh = [{**point, name: value} for point in points for value in values]
+        jobs = module.jobs({**common, "betas": betas, "fresh": fresh})
+        (only,) = [job.name for job in jobs if "fresh" in job.settings]
+        assert only.endswith(f"{values[0]}-beta0.4-GN1-fresh")
+
+
 def test_the_buckets_experiment_extends_the_poisson_trials():
     """Each count of pairs has probability 1/4 or more: 60 trials miss one with chance 1e-7."""
     rows = pd.DataFrame(buckets.run(64, 2, 0.5, "library", 60))
@@ -123,6 +136,7 @@ def test_the_fault_changes_just_the_points_with_a_sketch_of_one_column():
         *((1, "RSVD1", beta) for beta in (0.3, 0.5, 0.75)),
     }
     assert table.published.isna().all()  # the figure has another n
+    assert kernel_fault.make(pd.DataFrame(rows[len(grid) :])).empty
 
 
 @pytest.mark.parametrize(("faulty", "holds"), [(1.09, True), (8.1, False), (0.5, False)])

@@ -40,6 +40,8 @@ def jobs(p: Parameters) -> Iterator[Job]:
         yield Job(_name(n, rule), {"n": n, "rule": rule, "trials": p["trials"]})
     for point in p["fresh"]:
         n, rule, method = point["n"], point["beta"], point["method"]
+        if n not in p["sizes"] or rule not in p["betas"]:
+            continue  # so that the grid can be changed on its own
         settings = {"n": n, "rule": rule, "trials": point["trials"], "fresh": method}
         yield Job(f"{_name(n, rule)}-{method}-fresh", settings)
 

@@ -78,7 +78,8 @@ def kernel_fault(rows: pd.DataFrame) -> pd.DataFrame:
     point = ["k", "method", "beta"]
     errors = rows[rows.faulty].groupby(point, sort=False).relative
     made = errors.agg(trials="size", faulty="median", least="min", greatest="max")
-    made["correct"] = own_trials(rows).query("trial == 0").set_index(point).relative
+    correct = own_trials(rows).query("trial == 0").set_index(point).relative
+    made["correct"] = correct.reindex(made.index)
     known = PUBLISHED if rows.n.iloc[0] == 16384 else {}
     published = [known.get((method, beta)) if k == 1 else None for k, method, beta in made.index]
     made.insert(0, "published", np.array(published, float))

@@ -54,6 +54,8 @@ def jobs(p: Parameters) -> Iterator[Job]:
             )
     for point in p["fresh"]:
         k, beta, method = point["rank"], point["beta"], point["method"]
+        if k not in p["ranks"] or not np.isclose(betas, beta).any():
+            continue  # so that the grid can be changed on its own
         settings = {"n": p["n"], "k": k, "beta": beta, "trials": point["trials"], "fresh": True}
         yield Job(f"k{k}-beta{beta:.4g}-{method}-fresh", {**settings, "names": [method]})
 
