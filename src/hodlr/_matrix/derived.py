@@ -63,9 +63,9 @@ def rounded(
         return replace(report, optimality=None, error_bound=None)
     limits = np.finfo(leaves.dtype)
     rows, columns = (tree.pad(x) for x in scales or np.ones((2, tree.n)))
-    entries = np.abs(leaves).astype(float) + limits.tiny  # which covers underflow
     nodes = len(leaves)
-    size = norm(rows.reshape(nodes, -1, 1) * entries * columns.reshape(nodes, 1, -1))
+    size = norm(rows.reshape(nodes, -1, 1) * leaves * columns.reshape(nodes, 1, -1))
+    size += float(limits.tiny) * norm(rows) * norm(columns)  # any entry may underflow
     if factors is not None:
         size += _off_diagonal_size(factors, rows, columns)
     bound = report.error_bound + ROUNDINGS * float(limits.eps) * float(size)
