@@ -46,7 +46,7 @@ class Sensitivity:
             )
         if (residual := _worst(self.error * typical, self.rows * b)) > LARGE_RESIDUAL:
             return (
-                "the solution may be meaningless for A: the approximation's error leaves a "
+                "the solution may be meaningless for A: the approximation's error may leave a "
                 f"residual of about {residual:.1g} times the right-hand side. If A is singular, "
                 "remove its null space or regularize it; if not, lower the tolerance, or use "
                 "H.inverse() to precondition an iteration with A"
