@@ -7,6 +7,7 @@ from scipy.sparse.linalg import aslinearoperator
 
 import hodlr
 from experiments import oracle
+from hodlr._matrix.expansion import Expansion, Level
 from tests.helpers import random, relative
 
 
@@ -44,3 +45,19 @@ def test_sparse_entries_and_bad_arguments():
     ]:
         with pytest.raises((TypeError, ValueError), match=message):
             hodlr.best_approximation(A, rank, leaf_size=2)
+
+
+@pytest.mark.parametrize("hermitian", [False, True])
+def test_an_expansion_multiplies_like_its_matrix(rng, hermitian):
+    A, X = random(rng, (2, 21, 21), complex)
+    A = A + A.conj().T if hermitian else A
+    assert relative(Expansion.of_dense(hodlr.Tree(21, 2), A, hermitian).product(X), A @ X) < 1e-13
+
+
+def test_a_level_in_nested_bases_multiplies_like_its_blocks(rng):
+    (U, V), bases = random(rng, (2, 2, 6, 2), complex), [tuple(random(rng, (2, 4, 4, 3), complex))]
+    level, X = Level(hodlr.Tree(16, 4), U, rng.random((2, 2)), V, bases), random(rng, (16, 3))
+    left, right = level.factor(0, 2), level.factor(1, 2)
+    A = left @ right.conj().T * np.kron([[0, 1], [1, 0]], np.ones((8, 8)))
+    assert relative(level.product(X), A @ X) < 1e-13
+    assert relative(level.product(X, adjoint=True), A.conj().T @ X) < 1e-13
