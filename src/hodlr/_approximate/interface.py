@@ -262,4 +262,4 @@ def _hand_over(
         reached = f"estimated relative error is {result.error / (result.size or 1):.2e}"
         message = f"{result.shortfall}; the {reached} after {report.products} products"
         warnings.warn(message, AccuracyWarning, stacklevel=3)
-    return HODLR(tree, factors, leaves, report, samples.hermitian)
+    return HODLR(tree, factors, leaves, report, samples.hermitian, samples.scales)

@@ -45,6 +45,7 @@ class Samples:
         self.forward = self.backward = Sketch(*np.zeros((2, tree.n, 0), self.dtype))
         self.lengths = np.zeros(0)  # of the forward images
         self.columns = self.held_out = 0
+        self.change = 0.0  # the most that probes from a checkpoint have differed from live ones
         self.gaussian = True  # whether the probes are, and are independent of the sketches
 
     @property
@@ -111,6 +112,21 @@ class Samples:
         self.held_out = int(min(probes, self.forward.columns + self.affordable - self.columns))
         self._draw(self.columns + self.held_out, 0)
         return self.held_out
+
+    @property
+    def resumed(self) -> bool:
+        """Whether some products may be from an earlier call, and so of another operator."""
+        checkpoint = self.source and self.source.checkpoint
+        return bool(self.source and checkpoint and checkpoint.places.keys() - self.source.made)
+
+    def repeat_probes(self) -> None:
+        """Make sure that their images are those of the operator at hand."""
+        if self.source and self.resumed and self.held_out:
+            positions = range(self.columns, self.columns + self.held_out)
+            request = self.source.gaussians(False, b"sketch", positions, self._scales(False)[0])
+            live = self._seen(request.vectors, self.source.repeat(request), False).images
+            self.change = max(self.change, estimate(live - self.probes.images))
+            self.probes.images[:] = live
 
     def _draw(self, forward: int, backward: int) -> None:
         if self.source is None:

@@ -87,6 +87,7 @@ class Goal(ABC):
         """The final result, from the matrix that was read."""
 
     def _test(self, result: Result) -> None:
+        self.samples.repeat_probes()
         result.judge(self.samples, self.risk, self.noise.floor)
 
     def _test_dense(self, result: Result, dense: Dense, probes: int = LEAST_PROBES) -> None:
@@ -97,4 +98,5 @@ class Goal(ABC):
             self.samples.held_out = 0
             difference = dense.entries - result.matrix.product(np.eye(len(dense.entries)))
             result.error = result.likely_bound = float(norm(difference))
-            result.proved = ROUND_OFF * self.samples.eps * result.size + self.noise.floor
+            if not self.samples.resumed:
+                result.proved = ROUND_OFF * self.samples.eps * result.size + self.noise.floor

@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 
 from ..._matrix.compress import require_dense_memory
-from ..consistency import Noise
+from ..consistency import ROUND_OFF, Noise
 from ..estimators import Estimators
 from ..growth import Growth
 from ..results import Result
@@ -48,6 +48,7 @@ class Growing(Goal):
         if not self.should_read(columns):
             columns = int(min(columns, samples.most_columns(self.probes)))
             samples.grow(columns, LEAST_PROBES)
+            samples.repeat_probes()
         elif samples.hermitian:
             samples.grow(min(FIRST_COLUMNS, samples.tree.n), 0)
         else:  # the adjoint will not be used
@@ -81,7 +82,21 @@ class Growing(Goal):
 
     def judge(self, best: Estimate) -> Result | None:
         self.leader = best.candidate.method
-        return self._attempt(best, self._obstacle(best.error))
+        result = self._attempt(best, self._obstacle(best.error))
+        if result is None or result.shortfall:
+            self._refuse_stale_products()
+        return result
+
+    def _refuse_stale_products(self) -> None:
+        """No growth would remove an error that comes from them."""
+        samples = self.samples
+        by_chance = max(2 * ABOVE_FLOOR * self.noise.floor, ROUND_OFF * samples.eps * samples.size)
+        if samples.change > max(by_chance, self.needed / ABOVE_FLOOR):
+            raise ValueError(
+                f"the checkpoint is of another matrix: its products have changed by "
+                f"{samples.change / samples.size:.1e} of their norm, which is too much for the "
+                "accuracy asked for. Use another path"
+            )
 
     def next_columns(self) -> int:
         """All the probes join the sketch, so that the next ones are fresh."""
