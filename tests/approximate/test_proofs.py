@@ -163,7 +163,7 @@ def test_the_bound_counts_rounding_and_noise(rng):
     result = judged(A, A, np.float32)
     rounded = np.linalg.norm(A - result.matrix.product(np.eye(4)))
     assert 1e-9 < rounded < result.error_bound < 1e-5
-    assert judged(A, A, float, noise=0.5).error_bound == pytest.approx(0.5)
+    assert judged(A, A, float, noise=0.5).error_bound > 0.5 * hodlr.bounds.probe_factor(4, 1e-3)
 
 
 def test_complex_probes_count_twice_and_scaled_ones_less(rng):

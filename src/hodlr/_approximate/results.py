@@ -45,7 +45,7 @@ class Result:
         """
         missed = samples.probes.residual(self.expansion)
         factor = samples.safety_factor(samples.held_out, risk)
-        self.proved = factor * estimate(missed) + noise if factor < np.inf else np.inf
+        self.proved = factor * (estimate(missed) + noise) if factor < np.inf else np.inf
         size, residual = self.expansion.norm(), samples.probes.residual(self.matrix)
         doubt = upper_bound(missed) + 4 * samples.eps * size
         self.likely_bound = min(upper_bound(residual), self.distance + doubt)

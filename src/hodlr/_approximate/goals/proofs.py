@@ -37,7 +37,7 @@ class Proving(Growing):
     def _provable(self, bound: float) -> float:
         """The estimated error for which the next test would prove this bound."""
         factor = self.samples.safety_factor(self._test_probes, self._next_risk())
-        return max(bound - self.noise.floor, 0) / factor
+        return max(bound / factor - self.noise.floor, 0)
 
     def _begin_test(self) -> None:
         self.risk, self.tests = self._next_risk(), self.tests + 1
