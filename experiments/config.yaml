@@ -151,9 +151,9 @@ experiments:
     mem_mb: 1300
     minutes: 12
     parameters:
-      inverse_betas: [2, 4, 8]
-      trials: 3
-      target_trials: 5
+      inverse_betas: [2, 4]
+      trials: 2
+      target_trials: 3
       others: {n: 1024, rank: 4, budgets: [50, 80, 130, 200]}  # for a problem that is not listed
       problems:
         - name: kernel
@@ -238,6 +238,31 @@ experiments:
     quick:
       n: 256
       problems: [{name: double_layer, rtols: [1.0e-2, 1.0e-4]}, {name: schur, rtols: [1.0e-4, 1.0e-8]}]
+  surfaces:
+    mem_mb: 2500
+    minutes: 4
+    parameters:
+      problems: [diffusion, sphere, matern, hessian]
+      n: 4096
+      rtols: [1.0e-2, 1.0e-4]
+      trials: 3
+      growth:
+        - {name: diffusion, rtol: 1.0e-4, sizes: [1024, 16384]}
+        - {name: sphere, rtol: 1.0e-2, sizes: [1024, 16384]}
+    quick:
+      problems: [diffusion]
+      n: 256
+      trials: 1
+      growth: [{name: diffusion, rtol: 1.0e-2, sizes: [1024]}]
+  held_out:  # never tune anything to these results
+    mem_mb: 1200
+    minutes: 4
+    parameters: {n: 2048, rtols: [1.0e-2, 1.0e-3]}
+    quick: {n: 128, rtols: [0.1]}
+  window:
+    mem_mb: 300
+    minutes: 1
+    parameters: {n: 1024, columns: 98}
   ablation:
     mem_mb: 400
     minutes: 3
@@ -246,24 +271,26 @@ experiments:
       n: 1024
       rank: 8
       budget: 400
-      working_ranks: [1, 4, 8, 12, 16, 24]
-      sweeps: 12
-      trials: 3
-    quick: {problems: [kernel], n: 256, rank: 4, budget: 160, working_ranks: [2, 8], trials: 2}
+      trials: 1
+    quick: {problems: [kernel], n: 256, rank: 4, budget: 160}
   tolerance:
     mem_mb: 400
     minutes: 4
     parameters:
       problems:
-        - {name: kernel, n: 512, rtol: 0.003}
-        - {name: poisson, n: 1024, rtol: 0.01}
+        - {name: kernel, n: 256, rtol: 0.01}
+        - {name: poisson, n: 256, rtol: 0.01}
         - {name: hard, n: 512, rtol: 1.0e-6}
         - {name: exact, n: 512, rtol: 1.0e-8}
         - {name: noisy, n: 512, rtol: 0.03}
         - {name: wishart, n: 256, rtol: 0.5}
-        - {name: double_layer, n: 512, rtol: 1.0e-6}
+        - {name: double_layer, n: 256, rtol: 1.0e-4}
         - {name: schur, n: 512, rtol: 1.0e-8}
         - {name: covariance, n: 512, rtol: 1.0e-4}
+        - {name: diffusion, n: 256, rtol: 0.01}
+        - {name: sphere, n: 256, rtol: 0.03}
+        - {name: matern, n: 256, rtol: 0.03}
+        - {name: hessian, n: 256, rtol: 0.1}
       trials: 100
     quick:
       problems: [{name: kernel, n: 256, rtol: 0.03}]

@@ -38,11 +38,17 @@ def peel(
 
 
 def fit(
-    A: Any, method: str, rank: int | None, rng: np.random.Generator, **options: Any
+    A: Any,
+    method: str,
+    rank: int | None,
+    rng: np.random.Generator,
+    points: Any = None,
+    **options: Any,
 ) -> tuple[hodlr.HODLR, Row]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", hodlr.AccuracyWarning)  # the row records it
-        H = hodlr.approximate(A, rank, hermitian=method == HERMITIAN_FIT, rng=rng, **options)
+        hermitian = method == HERMITIAN_FIT
+        H = hodlr.approximate(A, rank, hermitian=hermitian, points=points, rng=rng, **options)
     report = H.report
     return H, {
         **_counts(H, rank),
@@ -52,6 +58,7 @@ def fit(
         "converged": report.converged,
         "sweeps": report.sweeps,
         "estimated_error": report.estimated_error,
+        "optimality": report.optimality,
     }
 
 

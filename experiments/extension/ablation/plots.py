@@ -22,8 +22,8 @@ LOOKS: dict[str, dict] = {
 @figure
 def fit_ablation(rows: pd.DataFrame) -> Figure:
     """Each estimator of approximate by itself, and the default, which chooses among them from the
-    data. No symmetry or points are used. Lines are medians over trials, and excess errors below
-    0.0001 are drawn at that value."""
+    data. No symmetry or points are used, and the estimators share their sketches. Excess errors
+    below 0.0001 are drawn at that value."""
     rows = with_excess(rows)
     rows["excess"] = rows.excess.clip(lower=FLOOR)
     fig, axes = style.panels(rows.problem.nunique(), columns=4, height=2.6)

@@ -30,22 +30,34 @@ PARAMETERS = {
 }
 SHARES = (0.25, 0.4, 0.63, 1)  # of the largest budget
 CHOSEN = "chosen from the data"
-ESTIMATORS: dict[str, Row] = {CHOSEN: {}}
+ESTIMATORS = {CHOSEN: None, "window": "window", "nested": "nested", "fit": "fit"}
+
+
+def _accepts(n: int, rank: int, name: str, budget: int) -> bool:
+    """Some estimators need more products than the default before they can start."""
+    try:
+        check_budgets(n, rank, [budget], methods.FIT, estimator=ESTIMATORS[name])
+    except ValueError:
+        return False
+    return True
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
+    check_budgets(p["n"], p["rank"], [p["budget"]], methods.FIT)
     budgets = [round(share * p["budget"]) for share in SHARES]
-    check_budgets(p["n"], p["rank"], budgets, methods.FIT)
+    runs = [run for run in product(ESTIMATORS, budgets) if _accepts(p["n"], p["rank"], *run)]
     for name in p["problems"]:
         catalog.check(name, p["n"])
         settings = {key: p[key] for key in ("n", "rank", "trials")}
-        yield Job(name, {"name": name, "budgets": budgets, **settings})
+        yield Job(name, {"name": name, "runs": runs, **settings})
 
 
-def run(name: str, n: int, rank: int, budgets: list[int], trials: int) -> Iterator[Row]:
+def run(name: str, n: int, rank: int, runs: list[tuple[str, int]], trials: int) -> Iterator[Row]:
+    """Each run is an estimator and a budget."""
     problem = catalog.problem(name, n, rank)
     known = {"problem": name, "optimum": problem.optimum(rank)}
-    for budget, trial, estimator in product(budgets, range(trials), ESTIMATORS):
-        rng, options = rng_for("ablation", name, budget, trial), ESTIMATORS[estimator]
-        H, row = methods.fit(problem.operator, methods.FIT, rank, rng, budget=budget, **options)
+    for (estimator, budget), trial in product(runs, range(trials)):
+        rng = rng_for("ablation", name, budget, trial)
+        options: Row = {"budget": budget, "estimator": ESTIMATORS[estimator]}
+        H, row = methods.fit(problem.operator, methods.FIT, rank, rng, **options)
         yield {**known, **row, "estimator": estimator, "trial": trial, "error": problem.error(H)}

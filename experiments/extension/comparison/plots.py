@@ -1,6 +1,5 @@
 """Error against products for every method."""
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,7 +11,7 @@ from experiments.outputs import figure, table
 from experiments.plots import style
 from experiments.problems.catalog import title
 
-FLOOR, CEILING = 1e-4, 1e3  # relative errors beyond these are drawn at them
+FLOOR, CEILING = 1e-4, 1e3  # excess errors beyond these are drawn at them
 TIE = 1e-10  # smaller errors are round-off, which must not decide between methods
 ROUND_OFF = 1e-13  # an optimum below this share of the norm is zero
 GUIDES: dict[str, dict] = {
@@ -22,10 +21,10 @@ GUIDES: dict[str, dict] = {
 
 
 def scored(rows: pd.DataFrame) -> pd.DataFrame:
-    """Relative error; where the optimum is zero, error over the norm."""
+    """Excess error; where the optimum is zero, error over the norm."""
     exact = rows.optimum < ROUND_OFF * rows.norm
-    relative = (rows.error / rows.optimum - 1).clip(lower=0)
-    return rows.assign(exact=exact, score=relative.where(~exact, rows.error / rows.norm))
+    excess = (rows.error / rows.optimum - 1).clip(lower=0)
+    return rows.assign(exact=exact, score=excess.where(~exact, rows.error / rows.norm))
 
 
 def against_products(ax: Axes, rows: pd.DataFrame, y: str, looks: dict[str, dict]) -> None:
@@ -46,10 +45,10 @@ def product_key(looks: dict[str, dict]) -> list[Line2D]:
 
 @figure
 def error_against_products(rows: pd.DataFrame) -> Figure:
-    """Error against products at a fixed rank, for approximate (this project's extension), its
-    rivals at their best settings, and the paper's four methods. Lines are medians over trials. The
-    lower bound is that for exact recovery, and n products read the whole matrix. Relative errors
-    below 0.0001 or above 1000 are drawn at those values."""
+    """Error against products at a fixed rank, for approximate, its rivals at their best settings,
+    and the paper's four methods. Lines are medians, and bands the spread over trials, which is
+    often less than a line's width. The lower bound is that for exact recovery, and n products read
+    the whole matrix. Excess errors below 0.0001 or above 1000 are drawn at those values."""
     rows, looks = scored(rows), style.looks(rows.method)
     fig, axes = style.panels(rows.problem.nunique(), height=2.55)
     for i, (ax, (name, group)) in enumerate(
@@ -65,9 +64,19 @@ def error_against_products(rows: pd.DataFrame) -> Figure:
     return fig
 
 
-def _best(medians: pd.DataFrame, budget: float = np.inf) -> str:
-    """Of the methods other than approximate, the one with the lowest error within a budget."""
-    others = medians[~medians.method.isin([FIT, HERMITIAN_FIT]) & (medians.products <= budget)]
+def _named(problem: str, method: str) -> str:
+    return f"{title(problem)}, Hermitian" if is_hermitian(method) else title(problem)
+
+
+def _rivals(medians: pd.DataFrame, problem: str, method: str) -> pd.DataFrame:
+    """The other methods on a problem. They may use symmetry if this form of approximate does."""
+    others = medians[(medians.problem == problem) & ~medians.method.isin([FIT, HERMITIAN_FIT])]
+    return others if is_hermitian(method) else others[~others.method.map(is_hermitian)]
+
+
+def _best(others: pd.DataFrame, budget: float) -> str:
+    """The one with the lowest error within a budget."""
+    others = others[others.products <= budget]
     best = others.sort_values("score", key=lambda s: s.clip(lower=TIE), kind="stable").head(1)
     return "".join(f"{row.score:.2g}, {row.method}" for row in best.itertuples())
 
@@ -82,22 +91,20 @@ def _medians(rows: pd.DataFrame) -> pd.DataFrame:
 
 @table
 def fit_targets(rows: pd.DataFrame) -> pd.DataFrame:
-    """The median relative error of approximate (this project's extension) at the budgets that have
-    a target, beside the best other method within that budget. For
-    the exactly HODLR problem errors are divided by the norm of A."""
+    """The median excess error of approximate at the budgets that have a target, beside the best
+    other method within that budget. The exactly HODLR problem has relative errors instead."""
     medians, summary = _medians(rows), []
     for (name, method, budget), group in (
         scored(rows).dropna(subset="target").groupby(["problem", "method", "effort"], sort=False)
     ):
-        others = medians if is_hermitian(method) else medians[~medians.method.map(is_hermitian)]
         summary.append(
             {
-                "problem": name + ", Hermitian" * (method == HERMITIAN_FIT),
+                "problem": _named(name, method),
                 "budget": budget,
                 "target": group.target.iloc[0],
                 "median": f"{group.score.median():.2g}",
                 "range": f"{group.score.min():.2g} to {group.score.max():.2g}",
-                "best other method": _best(others[others.problem == name], budget),
+                "best other method": _best(_rivals(medians, name, method), budget),
             }
         )
     return pd.DataFrame(summary, columns=None if summary else ["problem"])
@@ -105,16 +112,21 @@ def fit_targets(rows: pd.DataFrame) -> pd.DataFrame:
 
 @table
 def fit_losses(rows: pd.DataFrame) -> pd.DataFrame:
-    """Every budget at which another method has under 0.9 times the median relative error of
-    approximate, with no more products. Relative errors below 0.0001, and round-off, are ties."""
+    """Every budget at which another method has under 0.9 times the median excess error of
+    approximate, with no more products and the same use of symmetry. Excess errors below 0.0001,
+    and round-off, are ties."""
     medians, summary = _medians(rows), []
     floors = scored(rows).groupby("problem").exact.all().map({True: TIE, False: FLOOR})
-    hermitian = medians.method.map(is_hermitian)
-    for ours in medians[medians.method == FIT].itertuples():
-        others = medians[(medians.problem == ours.problem) & ~hermitian]
+    for ours in medians[medians.method.isin([FIT, HERMITIAN_FIT])].itertuples():
+        others = _rivals(medians, ours.problem, ours.method)
         best = others.score[others.products <= ours.effort].min()
         if max(best, floors[ours.problem]) < 0.9 * ours.score:
             summary.append(
-                [ours.problem, ours.effort, f"{ours.score:.2g}", _best(others, ours.effort)]
+                [
+                    _named(ours.problem, ours.method),
+                    ours.effort,
+                    f"{ours.score:.2g}",
+                    _best(others, ours.effort),
+                ]
             )
     return pd.DataFrame(summary, columns=["problem", "budget", "approximate", "best other method"])

@@ -1,6 +1,7 @@
 """Error against products: every method on every problem, at a fixed rank."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import hodlr
 from experiments import methods
@@ -49,7 +50,7 @@ class _Accepted(Exception):
     """Raised by the first product."""
 
 
-def check_budgets(n: int, rank: int, budgets: list[int], method: str) -> None:
+def check_budgets(n: int, rank: int, budgets: list[int], method: str, **options: Any) -> None:
     """Raise, without running anything, if `approximate` would refuse one of these budgets."""
 
     def stop(X: Array) -> Array:
@@ -58,7 +59,9 @@ def check_budgets(n: int, rank: int, budgets: list[int], method: str) -> None:
     for budget in budgets:
         try:
             hermitian = method == methods.HERMITIAN_FIT
-            hodlr.approximate(operator(n, stop, stop), rank, budget=budget, hermitian=hermitian)
+            hodlr.approximate(
+                operator(n, stop, stop), rank, budget=budget, hermitian=hermitian, **options
+            )
         except _Accepted:
             continue
 
@@ -71,13 +74,14 @@ def _targets(problem: Row, hermitian: bool) -> dict[int, float]:
 def _runs(p: Parameters, problem: Row) -> Iterator[tuple[str, int, int, float | None]]:
     """The rivals run at the budgets of the targets too, so that each target has a comparison."""
     ours = {methods.FIT: _targets(problem, False), methods.HERMITIAN_FIT: _targets(problem, True)}
-    symmetric, extra = problem["name"] in catalog.SYMMETRIC, problem.get("budgets", [])
+    symmetric = problem["name"] in catalog.SYMMETRIC
+    extra: list[int] = problem.get("budgets", [])
     if not symmetric and (ours[methods.HERMITIAN_FIT] or "hermitian_budgets" in problem):
         raise ValueError(f"the {problem['name']} problem is not Hermitian")
     plain = [*extra, *ours[methods.FIT], *ours[methods.HERMITIAN_FIT]]
     if not plain:
         raise ValueError(f"the {problem['name']} problem needs budgets or targets")
-    hermitian = [*problem.get("hermitian_budgets", extra), *ours[methods.HERMITIAN_FIT]]
+    hermitian = [*(problem.get("hermitian_budgets") or extra), *ours[methods.HERMITIAN_FIT]]
     for label in method_catalog.labels(symmetric):
         listed = hermitian if method_catalog.is_hermitian(label) else plain
         targets, budgets = ours.get(label, {}), method_catalog.budgets(label, listed)

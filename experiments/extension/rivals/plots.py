@@ -14,7 +14,7 @@ QUOTED = Path(__file__).parents[2] / "data" / "rival_products.csv"
 MARKS: dict[str, dict] = {
     "tuned_hss": {
         "label": "HSS tuned in hindsight (quoted)",
-        "marker": "^",
+        "marker": "x",
         "color": style.COLOURS[0],
     },
     "butterflypack": {"label": "ButterflyPACK (quoted)", "marker": "o", "color": "0.15"},

@@ -9,14 +9,23 @@ from experiments.outputs import Claim
 
 
 def claims(rows: pd.DataFrame) -> Iterator[Claim]:
-    met = (rows.error <= rows.rtol * rows.norm).groupby([rows.problem, rows.n, rows.rtol])
-    worst = min((group for _, group in met), key=pd.Series.mean)
-    interval = binomtest(int(worst.sum()), len(worst)).proportion_ci()
+    missed = rows.error > rows.rtol * rows.norm
+    rates = missed.groupby([rows.problem, rows.n, rows.rtol]).mean()
+    numbers = {
+        "runs": len(rows),
+        "problems": len(rates),
+        "misses": missed.sum(),
+        "percent": 100 * missed.mean(),
+        "upper_percent": 100 * binomtest(int(missed.sum()), len(rows)).proportion_ci().high,
+        "worst_percent": 100 * rates.max(),
+        "largest": (rows.error / rows.norm / rows.rtol).max(),
+    }
     yield Claim(
         "fit-tolerance",
         "extension",
         "approximate's true error is within rtol",
-        "in at least 0.95 of runs",
-        f"{worst.mean():.2f} [{interval.low:.2f}, {interval.high:.2f}] on the worst problem",
-        worst.mean() >= 0.95,
+        "in at least 98% of all runs, and 95% on each problem",
+        "{misses} misses in {runs} runs; {worst_percent:.0f}% on the worst".format(**numbers),
+        missed.mean() <= 0.02 and rates.max() <= 0.05,
+        numbers=numbers,
     )

@@ -31,10 +31,11 @@ def jobs(p: Parameters) -> Iterator[Job]:
 
 
 def run(name: str, n: int, rtol: float, trials: int) -> Iterator[Row]:
-    problem = catalog.problem(name, n, HIDDEN_RANK)
+    problem, points = catalog.problem(name, n, HIDDEN_RANK), catalog.points(name, n)
+    norm = problem.norm()
     method = methods.HERMITIAN_FIT if name in catalog.SYMMETRIC else methods.FIT
     for trial in range(trials):
         rng = rng_for("tolerance", name, n, rtol, trial)
-        H, row = methods.fit(problem.operator, method, None, rng, rtol=rtol)
-        errors = {"error": problem.error(H), "norm": problem.norm()}
+        H, row = methods.fit(problem.operator, method, None, rng, points, rtol=rtol)
+        errors = {"error": problem.error(H), "norm": norm}
         yield {"problem": name, **row, "k": H.rank, "trial": trial, **errors}

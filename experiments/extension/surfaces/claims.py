@@ -1,0 +1,62 @@
+"""What the window estimator must keep in two dimensions."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+from scipy.stats import gmean
+
+from experiments.methods import FIT, hss
+from experiments.outputs import Claim
+
+from .plots import MARKS, common_size, growing, medians
+from .trials import NESTED
+
+SLACK = 1.1  # on a tolerance, for the sampling error of the probes that judge it
+MOST, MOST_GROWTH = 0.5, 1.2
+
+
+def claims(rows: pd.DataFrame) -> Iterator[Claim]:
+    table, ours = medians(common_size(rows)), rows[rows.method == FIT]
+    quoted = table.dropna(subset="prototype")  # the thresholds are set for the size quoted
+    ratios = table[FIT] / table[hss.LABEL]
+    numbers = {"mean": gmean(ratios), "worst": ratios.max(), "points": len(ratios)}
+    numbers["nested"] = gmean(table[FIT] / table[NESTED])
+    if len(quoted):
+        rivals = quoted[FIT] / quoted[list(MARKS)].drop(columns="prototype").min(axis=1)
+        numbers["quoted"], numbers["quoted_worst"] = gmean(rivals), rivals.max()
+        numbers["prototype"] = gmean(quoted[FIT] / quoted.prototype)
+    met = (ours.error <= SLACK * ours.rtol).all()
+    yield Claim(
+        "surfaces-hss",
+        "extension",
+        "In two dimensions approximate meets a tolerance with far fewer products than HSS",
+        f"ratio at most {MOST} in the geometric mean",
+        "{mean:.2f}, and {worst:.2f} at worst, over {points} points".format(**numbers),
+        met and numbers["mean"] <= MOST if len(quoted) else None,
+        numbers=numbers,
+    )
+
+    rows = growing(rows).assign(size=rows.nbytes / rows.n)
+    *_, smaller, largest = sorted(rows.n.unique())
+
+    def growth(method: str, column: str) -> pd.Series:
+        cases = rows[rows.method == method].pivot_table(column, "problem", "n", "median")
+        return cases[largest] / cases[smaller]
+
+    numbers = {
+        "products": growth(FIT, "products").max(),
+        "nested": growth(NESTED, "products").min(),
+        "size": growth(FIT, "size").max(),
+        "smaller": smaller,
+        "largest": largest,
+        "megabytes": ours.nbytes.max() / 2**20,
+    }
+    yield Claim(
+        "surfaces-growth",
+        "extension",
+        "In two dimensions approximate's products hardly grow with n",
+        f"by at most {MOST_GROWTH} times from n = {smaller} to {largest}",
+        "{products:.2f}; the nested estimator's by {nested:.2f} or more".format(**numbers),
+        numbers["products"] <= MOST_GROWTH if len(quoted) else None,
+        numbers=numbers,
+    )
