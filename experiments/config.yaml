@@ -295,11 +295,32 @@ experiments:
     quick:
       problems: [{name: kernel, n: 256, rtol: 0.03}]
       trials: 10
+  within:
+    mem_mb: 1200
+    minutes: 4
+    parameters:
+      problems:
+        - {name: kernel, n: 4096, rank: 8}
+        - {name: poisson, n: 4096, rank: 8}
+        - {name: double_layer, n: 2048, rank: 8}
+        - {name: sphere, n: 2048, rank: 8}
+        - {name: matern, n: 2048, rank: 8}
+      ratios: [1.1, 1.01]
+      budget: 500
+      trials: 3
+      more_ratios: [2, 1.3, 1.03, 1.003]
+      inverse_betas: [2, 4, 8]
+    quick:
+      problems: [{name: kernel, n: 512, rank: 4}, {name: matern, n: 256, rank: 4}]
+      ratios: [1.1]
+      trials: 1
+      more_ratios: [2, 1.01]
+      inverse_betas: [2, 4]
   large_fit:
     mem_mb: 3000
     minutes: 8
-    parameters: {n: 16384, rank: 8, budget: 170}
-    quick: {n: 512, rank: 4, budget: 100}
+    parameters: {n: 16384, rank: 8, within: 1.1, budget: 400}
+    quick: {n: 512, rank: 4}
   application:
     mem_mb: 600
     minutes: 3

@@ -1,13 +1,18 @@
-"""One run of `approximate` at the size of the paper's kernel figure, through FMM3D."""
+"""A proved ratio to the optimum at the size of the paper's kernel figure, through FMM3D."""
 
 from collections.abc import Iterator
 
 from experiments import methods
-from experiments.api import COUNT, POWER_OF_TWO, Job, Parameters, Row, rng_for
+from experiments.api import COUNT, POWER_OF_TWO, Job, Parameters, Row, optional, rng_for
 from experiments.extension.comparison.trials import check_budgets
 from experiments.problems import kernel
 
-PARAMETERS = {"n": POWER_OF_TWO, "rank": COUNT, "budget": COUNT}
+PARAMETERS = {
+    "n": POWER_OF_TWO,
+    "rank": COUNT,
+    "budget": COUNT,  # a limit, if there is a ratio to prove
+    "within": optional({"type": "number", "exclusiveMinimum": 1}, None),
+}
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
@@ -15,9 +20,11 @@ def jobs(p: Parameters) -> Iterator[Job]:
     yield Job("fmm3d", {key: p[key] for key in PARAMETERS}, threads=2)
 
 
-def run(n: int, rank: int, budget: int) -> Iterator[Row]:
+def run(n: int, rank: int, budget: int, within: float | None) -> Iterator[Row]:
     problem, rng = kernel.problem(n, "fmm3d"), rng_for("large fit", n, rank, budget)
-    H, row = methods.fit(problem.operator, methods.HERMITIAN_FIT, rank, rng, budget=budget)
+    H, row = methods.fit(
+        problem.operator, methods.HERMITIAN_FIT, rank, rng, budget=budget, within=within
+    )
     yield {
         **row,
         "error": problem.error(H),
