@@ -1,0 +1,116 @@
+"""The extension's experiments measure what they say, and their checks can fail."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import hodlr
+from experiments.extension.ablation import trials as ablation
+from experiments.extension.large_fit import claims as large_fit
+from experiments.extension.surfaces import claims as surface_claims
+from experiments.extension.surfaces import trials as surfaces
+from experiments.extension.tolerance import claims as tolerance
+from experiments.extension.window import trials as window
+from experiments.extension.within import claims as within_claims
+from experiments.extension.within import trials as within
+from experiments.extension.within.plots import theorem_products
+from experiments.methods import FIT, hss
+from experiments.problems import matern
+
+GRID = {"problems": ["sphere"], "n": 4096, "rtols": [0.01], "trials": 3}
+
+
+def test_the_pictured_step_cancels_the_far_field_and_finds_the_near_one():
+    rows = pd.DataFrame(window.run(256, 60))
+    far, near = rows[rows.role == "far"], rows[rows.role != "far"]
+    assert np.linalg.norm(far.interpolated) < 1e-3 * np.linalg.norm(far.row)
+    assert np.linalg.norm(near.left) < 1e-3 * np.linalg.norm(near.interpolated)
+    assert list(rows.role.value_counts()[["core", "window"]]) == [1, 22]
+
+
+def test_the_ablation_runs_each_estimator_at_the_budgets_that_it_takes():
+    (job,) = ablation.jobs(
+        {"problems": ["kernel"], "n": 256, "rank": 2, "budget": 128, "trials": 1}
+    )
+    rows = pd.DataFrame(ablation.run(**job.settings))
+    named = rows[rows.estimator != ablation.CHOSEN]
+    assert list(named.strategy) == list(named.estimator)
+    counts = named.estimator.value_counts()
+    assert 0 < counts["fit"] < counts["nested"] == len(ablation.SHARES)
+
+
+@pytest.mark.parametrize("method", [FIT, surfaces.NESTED, hss.LABEL])
+def test_every_method_on_a_surface_gains_from_the_points(method):
+    """In the order given, this matrix does not compress to 0.1 with under 128 products."""
+    (row,) = surfaces.run("matern", 256, [0.1], method, 1)
+    assert row["error"] < 0.12 < row["trivial"]
+    assert row["products"] < 100
+    assert (row["method"], row.get("strategy")) != (surfaces.NESTED, "window")
+
+
+@pytest.mark.parametrize(
+    ("case", "message"),
+    [
+        ({"name": "matern", "rtol": 0.01, "sizes": [1024]}, "that are listed"),
+        ({"name": "sphere", "rtol": 0.1, "sizes": [1024]}, "that are listed"),
+        ({"name": "sphere", "rtol": 0.01, "sizes": [4096]}, "must not repeat"),
+    ],
+)
+def test_growth_must_extend_the_grid(case, message):
+    with pytest.raises(ValueError, match=message):
+        list(surfaces.jobs({**GRID, "growth": [case]}))
+
+
+@pytest.mark.parametrize(
+    ("products", "later", "error", "holds"),
+    [
+        (90, 100, 0.009, [True, True]),
+        (300, 300, 0.009, [False, True]),
+        (90, 180, 0.009, [True, False]),
+        (32, 32, 0.9, [False, True]),  # the trivial answer
+    ],
+)
+def test_the_checks_in_two_dimensions_can_fail(products, later, error, holds):
+    counts = [(FIT, 4096, products), (FIT, 16384, later), (hss.LABEL, 4096, 400)]
+    counts += [(surfaces.NESTED, 4096, 400), (surfaces.NESTED, 16384, 800)]
+    rows = pd.DataFrame(counts, columns=["method", "n", "products"])
+    rows = rows.assign(problem="sphere", rtol=0.01, error=error, nbytes=1e6)
+    assert [claim.holds for claim in surface_claims.claims(rows)] == holds
+
+
+def test_the_true_ratio_is_taken_on_the_tree_of_the_points():
+    ours, peeled = within.run("matern", 128, 2, [(1.5, 0)], [2], 100)
+    A, points = matern.matrix(128), matern.coordinates(128)
+    best = hodlr.approximate(A, 2, budget=128, points=points)
+    assert ours["optimum"] == pytest.approx(np.linalg.norm(A - best.toarray()))
+    assert 1 <= ours["error"] / ours["optimum"] <= ours["optimality"] <= 1.5
+    assert peeled["error"] > peeled["optimum"] == ours["optimum"]
+
+
+def test_the_main_theorem_asks_what_its_conditions_give():
+    """With 9 levels, beta = 0.019244: s_right = 12481, t_right = 1559 and s_left = 3.033e10."""
+    assert theorem_products(4096, 8, 1.1) == pytest.approx(19 * 3.033e10 + 18 * 12481 * 1559, 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("true", "proved", "holds"),
+    [(1.01, 1.09, [True, True]), (1.095, 1.09, [False, True]), (1.01, np.inf, [True, False])],
+)
+def test_a_false_or_missing_proof_fails(true, proved, holds):
+    run = {"problem": "kernel", "n": 4096, "k": 8, "within": 1.1, "products": 130, "optimum": 2}
+    rows = pd.DataFrame([{**run, "error": 2 * true, "optimality": proved}])
+    assert [claim.holds for claim in within_claims.claims(rows)] == holds
+    assert large_fit.claims(rows).holds == all(holds)
+
+
+@pytest.mark.parametrize(
+    ("misses", "holds"), [((2, 2, 2, 2), True), ((3, 2, 2, 2), False), ((6, 0, 0, 0), False)]
+)
+def test_misses_are_limited_over_all_and_on_each_problem(misses, holds):
+    rows = pd.DataFrame(
+        {"problem": problem, "n": 8, "rtol": 0.1, "norm": 2, "error": 0.21 if i < count else 0.19}
+        for problem, count in enumerate(misses)
+        for i in range(100)
+    )
+    (claim,) = tolerance.claims(rows)
+    assert (claim.holds, claim.numbers["misses"]) == (holds, sum(misses))
