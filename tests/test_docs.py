@@ -13,7 +13,14 @@ API = (ROOT / "docs/api.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/api.md", "docs/examples.md", "docs/expensive-operators.md"]
+    "page",
+    [
+        "README.md",
+        "docs/api.md",
+        "docs/examples.md",
+        "docs/expensive-operators.md",
+        "docs/guarantees.md",
+    ],
 )
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
