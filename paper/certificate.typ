@@ -22,7 +22,7 @@ $Delta$ is convex in $mu$, and `hodlr.bounds.optimality` minimizes it. Four rema
 - The triangle inequality alone bounds the ratio by $(d + e) \/ (d - e)$, which is $Delta = 4 d e$. The theorem is never worse: the double sum is at most $(1 \/ nu - nu) d^2$, so $mu = e \/ (d + e)$ gives $Delta <= 4 d e$. Where the blocks have a gap after $s_k$, the sum vanishes for small $mu$, and $Delta$ is of _second_ order in $e$.
 - The bound is sharp. For a block of order 2, with or without a gap, beside one with a large tail, the test suite finds errors that attain 99% of its excess over 1.
 - The rank may differ from level to level. For Hermitian $A$ and $B$ nothing changes: the sum runs over the blocks on both sides of the diagonal.
-- A matrix within $delta$ of $H$, such as $H$ rounded to single precision, has a ratio that is larger by at most $delta \/ (d - e)$. Its error is at most $d + e + delta$.
+- A matrix within $r$ of $H$, such as $H$ rounded to single precision, has a ratio that is larger by at most $r \/ (d - e)$. Its error is at most $d + e + r$.
 
 == From probes to an error
 
@@ -44,8 +44,15 @@ and $m > alpha$. #h(1fr) $square$
 
 == The risk of a whole call
 
-A call tests a sequence of candidates $B_1, B_2, dots$, and stops at the first whose bound is small enough. Test $j$ draws new probes after $B_j$ is fixed, and uses the lemma with a risk $delta_j$. The $delta_j$ add up to at most `failure`. Probes that reject a candidate join the sketch, and so shape later candidates, but never bound one.
+With `within`, each round widens the sketch, and a few probes choose the best estimator's candidate and say whether it is worth a test. Those probes prove nothing. For test number $j$ they join the sketch, the candidate $B_j$ is fixed, and about $1.7 ln(1 \/ delta)$ new probes are drawn, where $delta$ is the argument `failure`. The lemma turns them into $e_j$ at the risk $delta \/ (j (j + 1))$, and the theorem turns $e_j$ into a ratio. If that is too large, these probes join the sketch too. They shape later candidates, but never bound one.
 
-Given all that came before, $A - B_j$ is a fixed matrix and the new probes are independent of it. So test $j$ understates the error with probability at most $delta_j$, however $B_j$ and the number of probes were chosen. Outside the union of these events every bound of the call is true, including the one at which it stops. The theorem is deterministic, so the rank and $mu$ may be chosen after seeing the probes at no further risk.
+Given all that came before, $A - B_j$ is a fixed matrix and the new probes are independent of it. So test $j$ understates the error with probability at most $delta \/ (j (j + 1))$, however $B_j$ was chosen, and these risks add up to at most $delta$. Outside their union every test of the call is right, including the one at which it stops. The theorem is deterministic, so the ranks and $mu$ may be chosen after seeing the probes, at no further risk. Hence *for every matrix, the chance that a call reports a false bound is at most $delta$.*
 
-Hence *for every matrix, the chance that a call reports a false bound is at most `failure`.* This assumes that the products are those of one linear map, and ignores round-off in computing the bound.
+Every result reports the bound on its ratio to the optimum of the same ranks, as `optimality`, and $d + e + r$, as `error_bound`. The other kinds of call account for them as follows.
+
+- A tolerance with `failure` is tested in the same way. It is met when $d + e + r$ is within it, with $norm(B) - e$ for $norm(A)$.
+- A fixed budget has one test, which spends all of $delta$, on probes that took no part in any choice.
+- A tolerance without `failure` stops by a cheaper test that proves nothing, and has no probes but those that chose its candidate. Its bounds therefore pay for every choice: each round's share of $delta$ is split among the three estimators with either of two numbers of probes, and the matrix that might be read.
+- `from_products` scales the vectors that it is given to one length, since their variance is unknown. Gaussian vectors in the same directions have independent lengths, and with probability $1 \/ 2$ none exceeds a known multiple of that length. So the lemma holds with $c$ taken at half the risk, times that multiple. Random signs prove nothing: all $p$ of them miss an error whose rows are multiples of $(1, -1, 0, dots, 0)$ with probability $2^(-p)$.
+
+*What is assumed.* The proofs are for exact products with one linear map, chosen without knowledge of the probes. Round-off and noise in the products are allowed for, by adding their size to the probes' estimate, but that size is itself estimated. If the matrix was read and the budget leaves no probes, its columns are trusted to 100 units of round-off. Where the optimal error may be zero no ratio can be proved, so the call also stops once the error is proved to be round-off.

@@ -1,4 +1,4 @@
-#import "results.typ": number, outputs
+#import "results.typ": number, outputs, see
 
 = The theorem on RSVD peeling: false as stated, true with signs <rsvd>
 
@@ -19,7 +19,7 @@ The leaves have size 1, and the first is estimated by summing column 0 of the re
 $ sum c_l^2 + (m - S)^2 / t^2 >= S^2 / L + (m - S)^2 / t^2 >= m^2 / (t^2 + L). $
 So given the levels' sketches, the expected squared error is at least $m + m^2 \/ (t^2 + L) - O(1 \/ eta)$. Fatou's lemma takes the limit through the expectation over those sketches. #h(1fr) $square$
 
-The theorem's conditions do not involve $n$. For fixed $beta$ and $t$ the proposition's bound grows like $2^L \/ L$, and so passes $(1 + beta)^(L + 1)$. For example, $beta$ = #number("rsvd-statement", "beta") admits $t$ = #number("rsvd-statement", "t"), and at $L$ = #number("rsvd-statement", "levels") the ratio is at least #number("rsvd-statement", "least") where the theorem promises #number("rsvd-statement", "stated"). That size cannot be run, and at those that can, the measured mean is at most #number("main_full_RSVD", "ratio") of the theorem's bound. The proposition can be tested with fewer buckets. There the measured mean is never less than #number("rsvd-lower-bound", "closest") times its bound.
+The theorem's conditions do not involve $n$. For fixed $beta$ and $t$ the proposition's bound grows like $2^L \/ L$, and so passes $(1 + beta)^(L + 1)$. For example, $beta$ = #number("rsvd-statement", "beta") admits $t$ = #number("rsvd-statement", "t"), and at $L$ = #number("rsvd-statement", "levels") the ratio is at least #number("rsvd-statement", "least") where the theorem promises #number("rsvd-statement", "stated"). That size cannot be run, and at those that can, the measured mean is at most #number("main_full_RSVD", "ratio") of the theorem's bound. The proposition can be tested with fewer buckets (#see("rsvd_signs")). There the measured mean is never less than #number("rsvd-lower-bound", "closest") times its bound.
 
 #outputs("counterexample")
 
