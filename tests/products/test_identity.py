@@ -177,5 +177,5 @@ def test_so_is_one_whose_error_depends_on_the_block(path):
 
 def test_rows_of_zeros_must_stay_so(path):
     sketch(empty := np.zeros((N, N)), path)
-    assert accepts(empty, path)
+    assert accepts(spy := Spy(empty), path) and spy.counts == (1, 0)
     assert not accepts(changed(empty, 5, 5, 1e-200), path)
