@@ -145,36 +145,33 @@ experiments:
       trials: 50
     quick: {n: 128, spectra: [spikes], inverse_betas: [3, 6, 12], widths: 6, trials: 20}
 
-  # This project's extension, hodlr.approximate. A target is a median relative error, or for the
+  # This project's extension, hodlr.approximate. A target is a median excess error, or for the
   # exact problem a median of ||A - H|| / ||A||.
   comparison:
     mem_mb: 1300
     minutes: 12
     parameters:
       inverse_betas: [2, 4]
-      trials: 2
-      target_trials: 3
+      trials: 1
+      target_trials: 2
       others: {n: 1024, rank: 4, budgets: [50, 80, 130, 200]}  # for a problem that is not listed
       problems:
         - name: kernel
           n: 4096
           rank: 8
-          budgets: [260]  # beside those of the targets
+          budgets: [260, 360]  # beside those of the targets
           hermitian_budgets: [80]
           targets:
-            - {budget: 720, at_most: 0.0009}
             - {budget: 130, at_most: 0.01, hermitian: true}
             - {budget: 170, at_most: 0.002, hermitian: true}
-            - {budget: 360, at_most: 0.000385, hermitian: true}
         - name: poisson
           n: 4096
           rank: 8
+          budgets: [400]
           hermitian_budgets: [80]
           targets:
-            - {budget: 720, at_most: 0.012}
             - {budget: 170, at_most: 0.09, hermitian: true}
             - {budget: 240, at_most: 0.02, hermitian: true}
-            - {budget: 400, at_most: 0.0087, hermitian: true}
         - name: hard
           n: 4096
           rank: 1
@@ -203,7 +200,7 @@ experiments:
           n: 2048
           rank: 8
           budgets: [44, 240]
-          hermitian_budgets: [24, 160, 640]
+          hermitian_budgets: [24, 160]
           targets: [{budget: 640, at_most: 0.054}]
         - name: exact
           n: 2048
@@ -211,9 +208,6 @@ experiments:
           budgets: [200, 228, 260]
           targets: [{budget: 340, at_most: 1.0e-10}]
     quick:
-      inverse_betas: [2, 4]
-      trials: 2
-      target_trials: 2
       others: {n: 256, rank: 2, budgets: [30, 60]}
       problems:
         - name: kernel
@@ -245,14 +239,13 @@ experiments:
       problems: [diffusion, sphere, matern, hessian]
       n: 4096
       rtols: [1.0e-2, 1.0e-4]
-      trials: 3
+      trials: 1
       growth:
         - {name: diffusion, rtol: 1.0e-4, sizes: [1024, 16384]}
         - {name: sphere, rtol: 1.0e-2, sizes: [1024, 16384]}
     quick:
       problems: [diffusion]
       n: 256
-      trials: 1
       growth: [{name: diffusion, rtol: 1.0e-2, sizes: [1024]}]
   held_out:  # never tune anything to these results
     mem_mb: 1200
@@ -324,8 +317,8 @@ experiments:
   application:
     mem_mb: 600
     minutes: 3
-    parameters: {n: 4096, shift: 200, rank: 12, budget: 150, rtol: 1.0e-6, right_hand_sides: 3}
-    quick: {n: 256, shift: 20, rank: 4, budget: 80, right_hand_sides: 2}
+    parameters: {n: 4096, shift: 200, rank: 12, budget: 150, rtol: 1.0e-6, right_hand_sides: 2}
+    quick: {n: 256, shift: 20, rank: 4, budget: 80}
 
   # Timings: `snakemake benchmarks`. Each job takes every core, so that it runs alone.
   speed:

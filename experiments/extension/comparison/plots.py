@@ -46,9 +46,9 @@ def product_key(looks: dict[str, dict]) -> list[Line2D]:
 @figure
 def error_against_products(rows: pd.DataFrame) -> Figure:
     """Error against products at a fixed rank, for approximate, its rivals at their best settings,
-    and the paper's four methods. Lines are medians, and bands the spread over trials, which is
-    often less than a line's width. The lower bound is that for exact recovery, and n products read
-    the whole matrix. Excess errors below 0.0001 or above 1000 are drawn at those values."""
+    and the paper's four methods. A point with several trials is their median. The lower bound is
+    that for exact recovery, and n products read the whole matrix. Excess errors below 0.0001 or
+    above 1000 are drawn at those values."""
     rows, looks = scored(rows), style.looks(rows.method)
     fig, axes = style.panels(rows.problem.nunique(), height=2.55)
     for i, (ax, (name, group)) in enumerate(
@@ -112,7 +112,7 @@ def fit_targets(rows: pd.DataFrame) -> pd.DataFrame:
 
 @table
 def fit_losses(rows: pd.DataFrame) -> pd.DataFrame:
-    """Every budget at which another method has under 0.9 times the median excess error of
+    """Every budget at which another method has under 0.9 times the excess error of
     approximate, with no more products and the same use of symmetry. Excess errors below 0.0001,
     and round-off, are ties."""
     medians, summary = _medians(rows), []

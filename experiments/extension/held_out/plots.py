@@ -12,4 +12,4 @@ def held_out_products(rows: pd.DataFrame) -> pd.DataFrame:
     approximate, in one run each, with points. Nested is approximate without the window estimator,
     and HSS is in our adaptive loop. Then the error of approximate, that of a multiple of the
     identity, and the real numbers that approximate's result stores in each row."""
-    return summary(rows).rename(columns={"largest error": "error"})
+    return summary(rows)

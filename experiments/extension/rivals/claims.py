@@ -10,6 +10,8 @@ from experiments.outputs import Claim
 
 from .plots import medians
 
+MOST = 0.9
+
 
 def claims(rows: pd.DataFrame) -> Iterator[Claim]:
     table = medians(rows)
@@ -27,10 +29,10 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
     yield Claim(
         "rivals-hss",
         "extension",
-        "approximate meets a tolerance with about as many products as HSS in our adaptive loop",
-        "ratio at most 1.1 in the geometric mean, which is one step of that loop",
+        "approximate meets a tolerance with fewer products than HSS in our adaptive loop",
+        f"ratio at most {MOST} in the geometric mean",
         "{mean:.2f}, and {worst:.2f} at worst, over {points} points".format(**numbers),
-        numbers["mean"] <= hss.GROWTH and met >= 0.95 if len(quoted) else None,
+        numbers["mean"] <= MOST and met >= 0.95 if len(quoted) else None,
         numbers=numbers,
     )
     worst = (ours.products / ours.groupby(["problem", "rtol"]).products.transform("median")).max()

@@ -52,7 +52,7 @@ def summary(rows: pd.DataFrame) -> pd.DataFrame:
         "approximate": products[FIT],
         "nested": products[NESTED],
         "HSS": products[hss.LABEL],
-        "largest error": ours.error.max().map("{:.2g}".format),
+        "error": ours.error.max().map("{:.2g}".format),
         "trivial error": ours.trivial.first().map("{:.2g}".format),
         "size": (ours.nbytes.median() / ours.n.first() / 8).round(),
     }
@@ -128,8 +128,8 @@ def surface_growth(rows: pd.DataFrame) -> Figure:
 
 @table
 def surface_products(rows: pd.DataFrame) -> pd.DataFrame:
-    """Products to reach a relative error in two dimensions, with symmetry and points: a median
-    for approximate, and one run of its nested estimator and of HSS in our adaptive loop. Then the
-    largest error of approximate, that of a multiple of the identity, and the numbers that
-    approximate's result stores in each row."""
+    """Products to reach a relative error in two dimensions, with symmetry and points, for
+    approximate, its nested estimator alone, and HSS in our adaptive loop. Then the error of
+    approximate, that of a multiple of the identity, and the numbers that approximate's result
+    stores in each row."""
     return summary(rows)
