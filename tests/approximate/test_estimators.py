@@ -7,19 +7,13 @@ from scipy.spatial.distance import cdist
 import hodlr
 from experiments.problems import catalog
 from hodlr._approximate.estimators import interpolation, neighbours
-from hodlr._approximate.estimators.base import Sketch
 from hodlr._approximate.estimators.conversion import to_hodlr
 from hodlr._approximate.estimators.nested import nested
 from hodlr._approximate.estimators.window import window
 from hodlr._matrix.expansion import Expansion
 from tests.approximate.test_approximate import minimum
+from tests.approximate.units.stubs import sketches
 from tests.helpers import Spy, exactly_hodlr, random, relative, smooth
-
-
-def sketches(A, columns, rng, hermitian=False):
-    vectors = random(rng, (2, len(A), columns), A.dtype)
-    both = [Sketch(vectors[0], A @ vectors[0]), Sketch(vectors[1], A.conj().T @ vectors[1])]
-    return both[:1] if hermitian else both
 
 
 def matern(points):

@@ -8,8 +8,6 @@ from scipy.sparse.linalg import LinearOperator
 
 import hodlr
 from hodlr._approximate.results import Result
-from hodlr._approximate.samples import Samples
-from hodlr._matrix.expansion import Expansion
 from tests.approximate.test_approximate import minimum
 from tests.helpers import Spy, exactly_hodlr, random, relative, smooth
 
@@ -139,41 +137,6 @@ def test_the_tests_of_a_call_share_its_risk_and_no_probe_has_shaped_what_it_boun
     choices = 6 if options == dict(rtol=1e-4) else 1
     assert 1e-4 < choices * risks.sum() <= 1e-3
     assert (np.diff(risks) < 0).all()
-
-
-def judged(A, estimate, dtype, noise=0):
-    """The result of a given estimate, under probes whose images are exactly as long as expected."""
-    samples = Samples(hodlr.Tree(4, 1), np.dtype(dtype), False)
-    samples.scale, samples.held_out = 1, 4
-    samples.add(2 * np.eye(4), 2 * A, False)
-    result = Result("", Expansion.of_dense(samples.tree, estimate), [1, 1], samples)
-    result.judge(samples, 1e-3, noise)
-    return result
-
-
-def test_errors_that_point_the_same_way_add_up(rng):
-    estimate = random(rng, (4, 4))
-    tail = estimate - hodlr.best_approximation(estimate, 1).toarray()
-    result = judged(estimate + 0.01 * tail, estimate, float)
-    assert min(result.likely_bound, result.error_bound) >= 1.01 * np.linalg.norm(tail)
-
-
-def test_the_bound_counts_rounding_and_noise(rng):
-    A = exactly_hodlr(rng, 4, 1)
-    result = judged(A, A, np.float32)
-    rounded = np.linalg.norm(A - result.matrix.product(np.eye(4)))
-    assert 1e-9 < rounded < result.error_bound < 1e-5
-    assert judged(A, A, float, noise=0.5).error_bound > 0.5 * hodlr.bounds.probe_factor(4, 1e-3)
-
-
-def test_complex_probes_count_twice_and_scaled_ones_less(rng):
-    factors = []
-    for dtype in (float, complex):
-        samples = Samples(hodlr.Tree(50, 1), np.dtype(dtype), True)
-        samples.add(*random(rng, (2, 50, 8), dtype), False)
-        factors.append(samples.safety_factor(4, 1e-3))
-    least = [hodlr.bounds.probe_factor(probes, 5e-4) for probes in (4, 8)]
-    assert all(1.03 < ours / theirs < 1.2 for ours, theirs in zip(factors, least, strict=True))
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ def changed(rng):
 def test_a_change_that_matters_is_refused(rng, tmp_path, changed, options):
     how = dict(**options, rng=rng, checkpoint=tmp_path / "products")
     hodlr.approximate(OLD, **how)
-    with pytest.raises(ValueError, match="another matrix.*accuracy asked for"):
+    with pytest.raises(ValueError, match=r"another matrix.*accuracy asked for"):
         hodlr.approximate(changed, **how)
 
 
