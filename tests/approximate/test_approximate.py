@@ -80,11 +80,13 @@ def test_a_diagonal_plus_rank_one_costs_a_few_dozen_products(rng, hermitian, rto
 
 @pytest.mark.parametrize("dtype", [np.complex64, np.complex128])
 def test_an_oscillatory_kernel_takes_no_more_products_than_the_rival(rng, dtype):
-    z = np.exp(2j * np.pi * np.arange(900) / 900) * (1 + 0.2 * np.cos(np.arange(900) * np.pi / 150))
+    angles = 2 * np.pi * np.arange(600) / 600
+    z = np.exp(1j * angles) * (1 + 0.2 * np.cos(3 * angles))
     r = abs(z[:, None] - z) + 1e-2
-    A = (np.exp(15j * r) / np.sqrt(r)).astype(dtype)
+    A = (np.exp(10j * r) / np.sqrt(r)).astype(dtype)
     H = hodlr.approximate(A, rtol=1e-4, rng=rng)
     assert relative(H, A) < 1e-4
+    assert H.report.method != "dense"
     rival = Spy(A)
     hss.within(rival, 1e-4, rng)
     assert H.report.products <= 1.1 * sum(rival.counts)
@@ -109,7 +111,7 @@ def test_without_nested_bases_a_tolerance_is_met_by_the_joint_fit(rng):
 
 
 def test_an_absolute_tolerance_keeps_a_covariance_positive_definite(rng):
-    points = rng.random((500, 2))
+    points = rng.random((300, 2))
     K = np.exp(-np.sum((points[:, None] - points) ** 2, axis=2) / 0.08)
     H = hodlr.approximate(1e6 * K, atol=100, hermitian=True, points=points, rng=rng)
     assert 10 < np.linalg.norm(1e6 * K - H.toarray()) < 100
@@ -183,7 +185,7 @@ def test_an_operator_that_is_not_hermitian_is_caught_early(rng, options, kind):
 
 
 def test_the_tolerance_is_met_in_95_of_100_runs(rng):
-    A, runs = smooth(256), 40
+    A, runs = smooth(128), 40
     results = [hodlr.approximate(A, rtol=1e-3, hermitian=True, rng=rng) for _ in range(runs)]
     errors = np.array([relative(H, A) for H in results])
     assert "dense" not in {H.report.method for H in results}

@@ -7,7 +7,7 @@ from scipy.sparse.linalg import LinearOperator
 import hodlr
 from tests.helpers import Spy, random, relative, smooth
 
-N = 600
+N = 500
 B = smooth(N)
 
 

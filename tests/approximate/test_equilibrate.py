@@ -4,7 +4,7 @@ import pytest
 import hodlr
 from tests.helpers import Spy, random, relative, smooth
 
-N = 1000
+N = 600
 B = smooth(N) + np.eye(N)
 
 

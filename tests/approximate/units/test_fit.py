@@ -8,6 +8,7 @@ from hodlr._approximate.estimators.base import Factored, Sketch
 from hodlr._approximate.estimators.fit import Fit
 from hodlr._approximate.estimators.sweeps import JointFit, unknowns
 from hodlr._core.factors import Factors
+from tests.approximate.units.stubs import sketches
 from tests.helpers import exactly_hodlr, random, relative
 
 
@@ -40,12 +41,21 @@ def test_the_noise_is_the_variance_of_a_coefficient(rng, unit):
     assert 0.8 < fit.noise.mean() / ((0.1 * unit) ** 2 / (30 - 8 - 4)) < 1.45
 
 
-def test_a_block_of_pure_noise_has_almost_no_signal(rng, unit):
-    fit = Fit(hodlr.Tree(4000, 20))
-    X = unit * random(rng, (256, 16, 8)) * fit.tree.mask(8)[:, :, None]
-    signal = fit._basis(X, unit**2 * fit.tree.mask(0)[0]).signal / unit**2
-    assert (signal[:, 1:].mean(axis=0) < 6).all()
-    assert 1 < signal.mean() < 4  # of about 16, and not zero since it is clipped
+def test_a_directions_signal_leaves_out_what_pure_noise_would_give_it(rng, unit):
+    """The means of 4000 blocks have deviations under 0.07."""
+    expected = (np.linalg.qr(random(rng, (4000, 6, 4))).R ** 2).sum(axis=2).mean(axis=0)
+    X = 10 * unit * np.eye(6, 4)[None].repeat(2, axis=0)
+    signal = Fit(hodlr.Tree(12, 6))._basis(X, np.full(12, unit**2)).signal / unit**2
+    assert np.allclose(100 - signal, expected, atol=0.35)
+
+
+def test_bases_are_cut_or_extended_and_keep_their_span(rng):
+    fit = Fit(hodlr.Tree(32, 8))
+    fit.resize([2, 3], float, rng)
+    first = fit.bases[0].Q
+    fit.resize([5, 1], float, rng)
+    assert fit.widths == [5, 1]
+    assert np.allclose(abs(fit.bases[0].Q[:, :, :2]), abs(first))
 
 
 def test_the_two_halves_of_a_sweep_are_averaged(rng):
@@ -130,3 +140,9 @@ def test_sweeps_stop_at_the_aim_or_well_below_the_tail(unit, how):
 def test_sweeps_are_in_single_precision_while_that_does_not_show(unit, double, single):
     types = scripted([0.1, 1e-3, 1e-5, 1e-7, 0], unit=unit, dtype=double)[2]
     assert types == [single] * 3 + [double] * 2
+
+
+def test_sweeps_converge_to_a_hodlr_matrix(rng):
+    A = exactly_hodlr(rng, 16, 2)
+    found = JointFit(16, 2).converge(sketches(A, 60, rng), 0, 0)
+    assert relative(found.product(np.eye(16)), A) < 1e-10

@@ -54,7 +54,7 @@ def test_a_square_block_may_be_nearly_singular(rng):
         (lambda X: np.column_stack([X[:, 1:], X[:, 0] + X[:, 1]]), "too dependent"),
         (lambda X: np.column_stack([X[:, 1:], X.sum(axis=1) - 0.5 * X[:, 0]]), "too dependent"),
         (lambda X: np.vstack([X[:5], X[:1]]), "too dependent"),
-        (lambda X: X * (abs(np.roll(X, 7)) > 1.8), "not dense"),
+        (lambda X: X * (np.roll(X.real, 7, axis=0) > 0.8), "not dense"),
         (lambda X: X + 0.15, "not dense"),
         (lambda X: X + 0.2 * np.roll(X, 1, axis=0), "not dense"),
     ],

@@ -297,3 +297,21 @@ def test_a_cheap_test_takes_a_share_of_the_risk(rng):
 def test_round_off_is_blamed_if_truncation_explains_the_rest(rng, monkeypatch):
     set_verdict(monkeypatch, error=0.05, distance=0.05, likely_bound=1)
     assert judged_dense(SMOOTH, SMOOTH, rng, atol=0.1).shortfall.endswith("of round-off")
+
+
+def test_a_ratio_refuses_a_blatant_asymmetry_before_any_estimate(rng, monkeypatch):
+    set_mismatch(monkeypatch, 0.1)
+    with pytest.raises(ValueError, match="not Hermitian"):
+        goal_for(SMOOTH, rng, rank=1, within=2).start()
+
+
+@pytest.mark.parametrize("how", [dict(rtol=0.1), dict(rank=1, within=1.001)])
+def test_a_matrix_that_was_read_is_proved_with_a_share_of_the_risk(rng, how):
+    goal = ready(SMOOTH, rng, failure=1e-3, **how)
+    assert (goal.judge_dense(Known(SMOOTH, "dense")).shortfall, goal.risk) == (None, 5e-4)
+
+
+def test_singular_values_that_call_for_less_than_the_floor_end_the_search(rng):
+    goal = ready(SMOOTH, rng, rank=1, within=1 + 1e-9)
+    set_floor(goal, 1e-4)
+    assert "the floor" in goal.judge(off_by(2e-4, 1)).shortfall

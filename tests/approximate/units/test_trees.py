@@ -136,3 +136,10 @@ def test_blocks_of_full_rank_are_exhausted_and_those_below_them_read(rng):
 def test_a_diagonal_matrix_keeps_one_direction(rng):
     found, error, _ = converted(np.eye(40), rng, 1e-9, leaf_size=20)
     assert (found.levels[0].s.shape[1], error) == (1, 0)
+
+
+def test_a_node_leaves_room_for_its_parent(rng, monkeypatch):
+    """A parent needs thrice its children's rank in columns, and the root twice."""
+    calls, A = spy(monkeypatch, module, "_ranks"), np.tri(80)
+    assert relative(entries(nested(sketches(A, 30, rng), 0), 80), A) < 1e-10
+    assert [most for _, _, most, _ in calls[::2]] == [10, 10, 13]
