@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from .._core.estimate import estimate
-from .._matrix.compress import require_dense_memory
 from .estimators.dense import Dense, dense, missing_columns
 from .goals import Estimate, Goal
 from .progress import Monitor
@@ -45,7 +44,6 @@ def _best_estimate(samples: Samples, goal: Goal, seed: int) -> Estimate:
 
 def _read(samples: Samples) -> Dense:
     """From the forward products so far, and just enough unit vectors."""
-    require_dense_memory(samples.tree, samples.dtype)
     n = samples.tree.n
     samples.columns, samples.held_out = min(samples.forward.columns, n), 0
     sketch = samples.forward.part(0, n)

@@ -8,12 +8,13 @@ import numpy as np
 
 from ..._core.blocks import adj, norm, orth
 from ..._core.checks import Array
-from ..._core.operator import chunks
 from ..._core.tree import Tree, identities
 from ..._matrix.expansion import Expansion, Level
 from ...sketches import gaussian
 
-OVERSAMPLING, EXTRA = 1.2, 3  # a rank r is trusted if it was found with 1.2 r + 3 columns
+COLUMNS = 32  # in one product
+GROWTH = 1.4  # of a basis that misses too much
+WITNESSES = 3  # the newest samples, which show what the earlier ones have missed
 TRIFLE = 0.006  # of the error of a truncation, to which it then adds about 0.001%
 
 
@@ -28,14 +29,13 @@ class _Remainder:
 
     def times(self, x: Array, adjoint: bool = False) -> Array:
         """For a stack with a block of rows for each node."""
-        x, y = x.reshape(self.tree.size, -1), np.empty(x.shape, x.dtype)
-        flat = y.reshape(x.shape)
-        for columns in chunks(*x.shape):
-            part = np.ascontiguousarray(x[:, columns])
+        y = np.empty(x.shape, x.dtype)
+        for start in range(0, x.shape[2], COLUMNS):
+            part = x[:, :, start : start + COLUMNS].reshape(self.tree.size, -1)
             image = self.tree.pad(self.product(self.tree.unpad(part), adjoint))
             for level in self.levels:
                 image -= level.product(part, adjoint)
-            flat[:, columns] = image
+            y[:, :, start : start + COLUMNS] = image.reshape(*x.shape[:2], -1)
         return y
 
     def blocks_times(self, x: Array, adjoint: bool) -> Array:
@@ -73,26 +73,23 @@ def to_hodlr(
     while (depth := len(rest.levels)) < tree.levels and tree.width(depth) > 4 * needed:
         mask = tree.mask(depth + 1)[:: 2 if hermitian else 1]
         Q = V = np.zeros((*mask.shape, 0), dtype)  # a block is about Q V^H
-        while (columns := min(_trusted(needed), mask.shape[1])) > Q.shape[2]:
-            found = Q.shape[2]
-            columns = min(max(columns, math.ceil(1.5 * found)), mask.shape[1])
-            G = gaussian((*mask.shape, columns - found), dtype=dtype, rng=rng)
-            samples = np.concatenate([Q, rest.blocks_times(G, False)], axis=2)
-            new = orth(samples, mask)[:, :, found:]
+        columns, missed, allowed = needed + WITNESSES, math.inf, 0.0
+        while missed > allowed and (found := Q.shape[2]) < mask.shape[1]:
+            G = gaussian((*mask.shape, min(columns, mask.shape[1]) - found), dtype=dtype, rng=rng)
+            samples = rest.blocks_times(G, False)
+            new = orth(np.concatenate([Q, samples], axis=2), mask)[:, :, found:]
+            missed = norm(adj(new[:, :, -WITNESSES:]) @ samples[:, :, -WITNESSES:]) / WITNESSES**0.5
             Q = np.concatenate([Q, new], axis=2)
             V = np.concatenate([V, rest.blocks_times(new, True)], axis=2)
             W, s, Uh = np.linalg.svd(V, full_matrices=False)
             tails = _tails(s)
-            tail = math.hypot(dropped, tails[min(rank, columns)]) if rank else 0
-            allowed = max(accuracy, TRIFLE * tail) / math.sqrt(tree.levels)
-            needed = int(np.count_nonzero(tails > allowed / 2))
-        kept = max(1, int(np.count_nonzero(tails > allowed / 4)))
-        U, dropped = Q @ adj(Uh[:, :kept]), tail
-        rest.levels.append(Level.of_svd(tree, U, s[:, :kept], W[:, :, :kept].copy(), hermitian))
+            tail = math.hypot(dropped, tails[min(rank, Q.shape[2])]) if rank else 0
+            # Each level can take up all that those above it have missed, and so double it.
+            allowed = max(accuracy, TRIFLE * tail) * 2 ** ((depth - tree.levels) / 2)
+            columns = math.ceil(GROWTH * columns)
+        needed = max(1, int(np.count_nonzero(tails > allowed / 2)))
+        U, dropped = Q @ adj(Uh[:, :needed]), tail
+        rest.levels.append(Level.of_svd(tree, U, s[:, :needed], W[:, :, :needed].copy(), hermitian))
 
     units = identities(tree, len(rest.levels), dtype)
     return Expansion.on(tree, tree, rest.levels, rest.times(units) @ adj(units), hermitian)
-
-
-def _trusted(rank: int) -> int:
-    return math.ceil(OVERSAMPLING * rank) + EXTRA

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from ..._core.blocks import adj, norm
+from ..._core.blocks import norm
 from ..._core.checks import Array
 
 DIMENSIONS = 16  # a k-d tree is slow on more
@@ -18,7 +18,7 @@ def row_points(images: Array) -> Array:
     rows = images / norm(images, axis=1).clip(np.finfo(float).tiny)[:, None]
     rows -= rows.mean(axis=0)
     rows = np.ascontiguousarray(rows).view(float)
-    principal = np.linalg.eigh(adj(rows) @ rows).eigenvectors[:, -DIMENSIONS:]
+    principal = np.linalg.eigh(rows.T @ rows).eigenvectors[:, -DIMENSIONS:]
     return rows @ principal
 
 

@@ -14,10 +14,12 @@ from .growing import Growing
 # Shares of the allowed error.
 AIM = 0.5  # for the candidate's own error
 LOSS = 0.77  # for truncation, which also removes some of that error; the rest is the probes' margin
+SAFE_LOSS = 0.55  # for a second truncation, if the probes reject the first
 DENSE_LOSS = 0.9  # for the truncation of a matrix that was read
 RELEVANT = 0.1  # a smaller mismatch between the two sketches is not looked into
 SKEW = 0.5  # the most that a Hermitian result may leave out
 
+LARGER = 1.07  # than the first, at most, unless the sketch cannot grow
 PROBES = (LEAST_PROBES, 2 * LEAST_PROBES)
 ROUNDS = 10  # about so many are usual
 NORM_COLUMNS = 32  # a norm that needs more of them is better bounded by the result's own
@@ -67,10 +69,14 @@ class Tolerance(Growing):
         self.known_size = self._size_at_least(expansion.norm() - self.needed)
         allowed = max(self._allowed(), self.noise.floor)
         self._begin_test()
-        # If no more products can narrow the probes' margin, a larger result may leave room for it.
-        for loss in (LOSS, LOSS / 2) if promising and obstacle else (LOSS,):
-            ranks = expansion.ranks(self.rank, loss * allowed)
-            result = Result(best.candidate.method, expansion, ranks, samples)
+        ranks, safer = (expansion.ranks(self.rank, x * allowed) for x in (LOSS, SAFE_LOSS))
+        result = Result(best.candidate.method, expansion, ranks, samples)
+        if self._confirms(result):
+            return result
+        # A larger result leaves more room for the probes' margin, and costs no products.
+        if promising and (obstacle or sum(safer) <= LARGER * sum(ranks)):
+            del result  # the two may not fit in memory together
+            result = Result(best.candidate.method, expansion, safer, samples)
             if self._confirms(result):
                 return result
         obstacle = obstacle or self._obstacle(best.error)  # which more probes may have raised
