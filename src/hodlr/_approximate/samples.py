@@ -82,7 +82,7 @@ class Samples:
 
     def safety_factor(self, probes: int, risk: float) -> float:
         """An error exceeds this times its estimate from so many probes with at most this chance."""
-        parts = 2 if np.iscomplex(self.forward.vectors[0]).any() else 1
+        parts = 2 if np.iscomplex(self.forward.vectors[0]).all() else 1
         if self.source:
             return probe_factor(parts * probes, risk)
         if not self.gaussian:

@@ -86,7 +86,7 @@ def fill(samples: Samples, pairs: list[Sketch], columns: int, probes: int) -> No
         lengths[lengths == 0] = 1
         _require_random(name, X / lengths)
         samples.add(X / lengths, Y / lengths, adjoint)
-    first_probe = max(0, int(samples.most_columns(MOST_PROBES)))
+    first_probe = int(samples.most_columns(MOST_PROBES))
     unused = _without(samples.backward, samples.forward.vectors[:, first_probe:])
     fresh = unused.columns == samples.backward.columns
     samples.gaussian = fresh and _is_gaussian(samples.forward.vectors)

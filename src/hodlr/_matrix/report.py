@@ -34,7 +34,7 @@ class Report:
         norm after the rows and columns have been scaled.
     optimality : float or None
         A proved bound on ``||A - H|| / ||A - A*||``, where A* is the best HODLR matrix on H's tree
-        with the rank asked for, or else with H's ranks. Infinite if the probes prove none.
+        with H's ranks. Infinite if the probes prove none.
     error_bound : float or None
         A proved bound on ``||A - H||``. Both bounds hold except with the probability `failure`
         that H was built with, and are None where nothing is known.

@@ -99,4 +99,5 @@ class Goal(ABC):
             difference = dense.entries - result.matrix.product(np.eye(len(dense.entries)))
             result.error = result.likely_bound = float(norm(difference))
             if not self.samples.resumed:
-                result.proved = ROUND_OFF * self.samples.eps * result.size + self.noise.floor
+                round_off = ROUND_OFF / 2 * self.samples.eps * result.size
+                result.proved = round_off + self.noise.floor
