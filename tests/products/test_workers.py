@@ -27,8 +27,8 @@ OPTIONS = dict(rtol=1e-6, rng=0)
 class Processes(ProcessPoolExecutor):
     """Counts the tasks, and those that carry the matrix."""
 
-    def __init__(self, size=2, **options):
-        super().__init__(size, get_context("fork"), **options)
+    def __init__(self, size=2, start="fork", **options):
+        super().__init__(size, get_context(start), **options)
         self.tasks = self.heavy = 0
 
     def submit(self, task, *args):
@@ -209,7 +209,7 @@ def test_names_that_workers_lack_are_sent_along_or_named(main, monkeypatch, earl
 
 def test_a_lambda_without_cloudpickle_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "cloudpickle", None)
-    with Processes() as pool, pytest.raises(TypeError, match=r"cannot be sent.*lambda"):
+    with Processes(1, "spawn") as pool, pytest.raises(TypeError, match=r"cannot be sent.*lambda"):
         sketch(by_column(lambda x: x), executor=pool)
 
 
@@ -303,8 +303,27 @@ def test_a_pool_that_loses_a_process_resumes_from_its_checkpoint(tmp_path):
 def test_an_operator_that_cannot_be_sent_is_named(tmp_path):
     traced = Traced(tmp_path)
     traced.lock = threading.Lock()
-    with Processes() as pool, pytest.raises(TypeError, match="cannot be sent"):
+    with Processes(1, "spawn") as pool, pytest.raises(TypeError, match="cannot be sent"):
         hodlr.approximate(traced, **OPTIONS, executor=pool)
+
+
+def test_on_a_forked_pool_it_works_in_every_call():
+    lock, factor, here = threading.Lock(), [1], []
+
+    def product(x):
+        with lock:
+            here.append(None)
+            return factor[0] * (A + A.T) @ x
+
+    how, operator = dict(OPTIONS, hermitian=True), LinearOperator(A.shape, product, dtype=float)
+    with Processes() as pool:
+        first = hodlr.approximate(operator, **how, executor=pool)
+        assert not here
+        factor[0] = 2
+        with pytest.warns(RuntimeWarning, match="made in this process") as caught:
+            second = hodlr.approximate(operator, **how, executor=pool)
+    assert (len(caught), caught[0].filename) == (1, __file__)
+    assert max(relative(first, A + A.T), relative(second, 2 * (A + A.T))) < 1.1e-6
 
 
 def test_a_dask_cluster_that_loses_a_worker(tmp_path):

@@ -1,12 +1,12 @@
 """A file that only one run has open, whatever becomes of that run and its workers."""
 
 import errno
-import inspect
 import io
 import os
 import sys
-import warnings
 from pathlib import Path
+
+from .warning import warn
 
 _open_here: dict[Path, "LockedFile"] = {}  # keeps threads apart even where there are no locks
 
@@ -22,14 +22,6 @@ def _lock(descriptor: int) -> None:
 
         # Not lockf, whose lock ends when the process closes any other descriptor of the file.
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-
-
-def _callers_level() -> int:
-    """The `stacklevel` of the nearest frame outside this package."""
-    level, frame = 0, inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").startswith("hodlr."):
-        level, frame = level + 1, frame.f_back
-    return level
 
 
 class LockedFile(io.FileIO):
@@ -54,11 +46,9 @@ class LockedFile(io.FileIO):
         except OSError as error:
             if error.errno in (errno.EAGAIN, errno.EACCES):
                 return False
-            warnings.warn(
+            warn(
                 f"checkpoint {self.path} cannot be locked ({error.strerror}): "
-                "make sure that no other run uses it at the same time",
-                RuntimeWarning,
-                stacklevel=_callers_level(),
+                "make sure that no other run uses it at the same time"
             )
         return True
 

@@ -21,6 +21,7 @@ import numpy as np
 
 from .._core.checks import Array
 from .pickling import pickles
+from .warning import warn
 
 KEPT = 16  # the most operators in one worker, since a caller that was killed never frees its own
 GRACE = 1.0  # seconds that an error waits, beyond the slowest product so far, for those under way
@@ -38,7 +39,7 @@ _name = uuid.uuid4().hex
 
 
 class Parcel(NamedTuple):
-    pickled: bytes
+    pickled: bytes  # empty if a forked worker is to use the copy that it has inherited
     ended: tuple[str, ...]  # the tokens that the worker can forget
 
 
@@ -57,6 +58,7 @@ class Sent(NamedTuple):
     task: int
     token: str
     serial: int
+    parcel: Parcel | None
 
 
 class Unloadable(TypeError):
@@ -64,6 +66,8 @@ class Unloadable(TypeError):
 
 
 def _load(token: str, parcel: Parcel | None) -> Any:
+    if parcel and not parcel.pickled:
+        return _offered.get((os.getppid(), token))
     with _loading:
         if parcel and token not in _loaded:
             for old in *parcel.ended, *list(_loaded)[: 1 - KEPT]:
@@ -98,7 +102,7 @@ class Workers:
         self.executor, self.sides, self.patient = executor, sides, patient
         self.forms = pickles(sides, executor)
         self.pickled: bytes | None = None  # until a worker asks
-        self.serial, self.slowest = 0, 0.0
+        self.serial, self.slowest, self.warned = 0, 0.0, False
         self.supplied: dict[Missing, int] = {}  # the serial of the last parcel for each worker
         self._offer()
 
@@ -120,7 +124,7 @@ class Workers:
             self.serial += 1
             call = partial(_multiply, self.token, parcel, tasks[i], self.serial)
             future = self.executor.submit(call)
-            pending[future] = Sent(i, self.token, self.serial)
+            pending[future] = Sent(i, self.token, self.serial, parcel)
             future.add_done_callback(finished.put)
 
         try:
@@ -134,19 +138,39 @@ class Workers:
                     waiting.append(sent.task)
                 elif (missing := _missing(future)) is None:
                     deliver(sent.task, partial(self._image, future))
-                elif sent.serial < self.supplied.get(missing, 0):  # its parcel is on the way
+                elif sent.parcel:  # there is no pickle, and it was forked before this call
+                    deliver(sent.task, partial(self._multiply_here, tasks[sent.task]))
+                elif self.pickled and sent.serial < self.supplied.get(
+                    missing, 0
+                ):  # its parcel is on the way
                     waiting.append(sent.task)
                 else:
-                    submit(sent.task, self._parcel())
+                    submit(sent.task, self._parcel(missing))
                     self.supplied[missing] = self.serial
         except BaseException as error:
             waits = self.patient and isinstance(error, Exception)  # Ctrl-C does not
             self._salvage(pending, deliver, GRACE + self.slowest if waits else 0)
             raise
 
-    def _parcel(self) -> Parcel:
-        self.pickled = self.pickled or next(self.forms)
+    def _parcel(self, missing: Missing) -> Parcel:
+        if self.pickled is None:
+            try:
+                self.pickled = next(self.forms)
+            except TypeError:
+                if missing.worker[0] != _name:  # which a forked worker shares
+                    raise
+                self.pickled = b""
         return Parcel(self.pickled, tuple(_ended))
+
+    def _multiply_here(self, task: Task) -> Array:
+        if not self.warned:
+            self.warned = True
+            warn(
+                "A cannot be pickled, and the executor's processes were forked before this call, "
+                "so the products are made in this process: use a new pool, or threads"
+            )
+        adjoint, x = task
+        return np.array(self.sides[adjoint](x.copy()))
 
     def _in_wrong_form(self, future: Future, sent: Sent) -> bool:
         """Whether the worker lacks a name that another form of the operator brings along."""
