@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from hodlr._core.operator import Operator
-from hodlr._products.ledger import Ledger
+from hodlr._products.source import Source
 from tests.helpers import smooth
 
 A = smooth(200) * np.linspace(1, 2, 200)
@@ -42,15 +42,15 @@ def by_column(product, n=200, dtype=float):
 
 @contextmanager
 def opened(matrix, path=None, executor=None, seed=0, announce=int):
-    with Ledger(Operator(matrix), seed, announce) as ledger:
-        ledger.open(path, executor)
-        yield ledger
+    with Source(Operator(matrix), seed, announce) as source:
+        source.open(path, executor)
+        yield source
 
 
 def sketch(matrix, path=None, executor=None, columns=8, adjoint=False, **options):
     """Gaussian vectors and their images."""
-    with opened(matrix, path, executor, **options) as ledger:
-        (pair,) = ledger.multiply(ledger.gaussians(adjoint, b"sketch", range(columns), None))
+    with opened(matrix, path, executor, **options) as source:
+        (pair,) = source.multiply(source.gaussians(adjoint, b"sketch", range(columns), None))
     return pair
 
 

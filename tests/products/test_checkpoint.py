@@ -142,9 +142,9 @@ def test_a_file_system_without_fsync_will_do(path, monkeypatch):
 @pytest.mark.parametrize("change", [lambda b: b[:300], lambda b: b[:256] + b[256 + 3216 :]])
 def test_a_file_that_changes_during_the_run_is_not_believed(path, change):
     sketch(A, path)
-    with opened(A, path) as ledger, pytest.raises(ValueError, match="changed by something else"):
+    with opened(A, path) as source, pytest.raises(ValueError, match="changed by something else"):
         path.write_bytes(change(path.read_bytes()))
-        ledger.multiply(ledger.gaussians(False, b"sketch", range(2), None))
+        source.multiply(source.gaussians(False, b"sketch", range(2), None))
 
 
 def test_a_second_run_in_the_same_process_is_refused(path):
@@ -223,8 +223,8 @@ def test_the_seed_of_version_1_is_checked_when_the_run_began_with_scales(path):
         b'{"format": "hodlr checkpoint", "version": 1, "n": 200, "dtype": "float64", "seed": 7}'
     )
     path.write_bytes(header.ljust(255) + b"\n")
-    with opened(A, path) as ledger:
-        ledger.multiply(ledger.gaussians(False, b"scales 0", range(1), np.ones(N)))
+    with opened(A, path) as source:
+        source.multiply(source.gaussians(False, b"scales 0", range(1), np.ones(N)))
     sketch(A, path, adjoint=True)
     path.write_bytes(path.read_bytes().replace(b": 7}", b": 6}"))
     with pytest.raises(ValueError, match=r"seed.*damaged"):

@@ -6,7 +6,7 @@ import scipy.linalg
 import scipy.sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
-from hodlr._products.ledger import Request
+from hodlr._products.source import Request
 from tests.helpers import Spy, random, smooth
 from tests.products.operators import A, by_column, opened, sketch
 
@@ -66,11 +66,11 @@ def test_a_change_of_200_units_of_round_off_in_one_row_is_found(path, dtype):
 def test_a_change_that_only_scaled_vectors_show_is_found(path):
     scales = np.where(np.arange(N) < 100, 1e20, 1)
     graded = A * scales
-    with opened(graded, path) as ledger:
-        ledger.multiply(
-            ledger.gaussians(False, b"scales", range(8), None),
-            ledger.gaussians(False, b"sketch", range(8), 1 / scales),
-            ledger.gaussians(False, b"short", range(1), None),
+    with opened(graded, path) as source:
+        source.multiply(
+            source.gaussians(False, b"scales", range(8), None),
+            source.gaussians(False, b"sketch", range(8), 1 / scales),
+            source.gaussians(False, b"short", range(1), None),
         )
     assert accepts(spy := Spy(graded), path) and spy.counts == (2, 0)
     assert not accepts(changed(graded, 150, 150, 1e-6), path)
@@ -78,16 +78,16 @@ def test_a_change_that_only_scaled_vectors_show_is_found(path):
 
 @pytest.mark.parametrize("scale", [1e-20, 1e20])
 def test_a_change_in_any_column_of_a_matrix_that_was_read_is_found(path, scale):
-    with opened(scale * A, path) as ledger:
-        ledger.multiply(Request(False, b"identity", range(N), np.eye(N)))
+    with opened(scale * A, path) as source:
+        source.multiply(Request(False, b"identity", range(N), np.eye(N)))
     assert accepts(spy := Spy(scale * A), path) and spy.counts == (1, 0)
     assert not accepts(scale * changed(A, 3, 57, 1e-11), path)
 
 
 def test_a_noisy_operator_recognizes_the_columns_that_it_read(rng, path):
     noisy = by_column(lambda x: A @ x + 1e-7 * random(rng, N))
-    with opened(noisy, path) as ledger:
-        ledger.multiply(Request(False, b"identity", range(N), np.eye(N)))
+    with opened(noisy, path) as source:
+        source.multiply(Request(False, b"identity", range(N), np.eye(N)))
     assert accepts(noisy, path)
 
 

@@ -132,8 +132,8 @@ def held():
 def test_two_calls_share_a_pool_and_ended_ones_are_forgotten(tmp_path):
     with Processes(1) as pool:
         with opened(Traced(tmp_path), None, pool) as one, opened(2 * A, None, pool) as two:
-            for ledger, factor in [(one, 1), (two, 2)] * 3:
-                ((X, Y),) = ledger.multiply(ledger.gaussians(False, b"", range(2), None))
+            for source, factor in [(one, 1), (two, 2)] * 3:
+                ((X, Y),) = source.multiply(source.gaussians(False, b"", range(2), None))
                 assert relative(Y, factor * A @ X) < 1e-14
         assert (pool.heavy, len(loads(tmp_path))) == (2, 1)
         sketch(A, executor=pool)

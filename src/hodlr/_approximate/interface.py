@@ -14,7 +14,7 @@ from .._core.checks import Seed, count
 from .._core.operator import Operator
 from .._matrix.matrix import HODLR
 from .._matrix.report import Report
-from .._products.ledger import Ledger
+from .._products.source import Source
 from . import supplied
 from .estimators.sweeps import unknowns
 from .goals import Budget, Goal
@@ -139,7 +139,7 @@ def approximate(
     )
 
     monitor = Monitor(budget, lambda: operator.products, callback, progress)
-    with monitor, Ledger(operator, _seed(rng), monitor.announce) as source:
+    with monitor, Source(operator, _seed(rng), monitor.announce) as source:
         samples = Samples(options.tree, operator.dtype, bool(hermitian), source, budget)
         goal = options.goal(samples)
         rounds = _scaling_rounds(goal, equilibrate)

@@ -10,7 +10,7 @@ from .._core.blocks import norm
 from .._core.checks import Array, require_memory
 from .._core.estimate import estimate
 from .._core.tree import Tree
-from .._products.ledger import Ledger, Request
+from .._products.source import Request, Source
 from ..bounds import probe_factor
 from .estimators.base import Sketch
 
@@ -32,7 +32,7 @@ class Samples:
         tree: Tree,
         dtype: np.dtype,
         hermitian: bool,
-        source: Ledger | None = None,
+        source: Source | None = None,
         budget: int | None = None,
     ) -> None:
         self.tree, self.order = tree.unordered(), slice(None) if tree.order is None else tree.order

@@ -37,7 +37,7 @@ class Request:
         return [Key(self.adjoint, zlib.crc32(self.stream), int(i)) for i in self.positions]
 
 
-class Ledger(ExitStack):
+class Source(ExitStack):
     """Stored products count like new ones, so that a resumed call takes the same path."""
 
     def __init__(self, operator: Operator, seed: int, announce: Callable[[], object]) -> None:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hodlr._products.ledger import Request
+from hodlr._products.source import Request
 from tests.helpers import Spy, random, relative
 from tests.products.operators import A, opened, sketch
 
@@ -32,14 +32,14 @@ def test_blocks_are_narrow_only_with_a_checkpoint_and_each_is_announced(tmp_path
 
 def test_a_vector_depends_on_its_name_and_its_scales_rename_it(rng):
     scales = rng.uniform(1, 2, len(A))
-    with opened(A) as ledger:
-        plain = ledger.gaussians(False, b"sketch", range(4), None)
-        scaled = ledger.gaussians(False, b"sketch", range(2, 4), scales)
+    with opened(A) as source:
+        plain = source.gaussians(False, b"sketch", range(4), None)
+        scaled = source.gaussians(False, b"sketch", range(2, 4), scales)
     assert np.array_equal(scaled.vectors, plain.vectors[:, 2:] * scales[:, None])
     assert not set(plain.keys) & set(scaled.keys)
 
 
 def test_an_empty_request_is_no_round():
-    with opened(A) as ledger:
-        ledger.multiply(ledger.gaussians(False, b"sketch", range(0), None))
-    assert ledger.rounds == 0
+    with opened(A) as source:
+        source.multiply(source.gaussians(False, b"sketch", range(0), None))
+    assert source.rounds == 0
