@@ -140,10 +140,8 @@ class Workers:
                     deliver(sent.task, partial(self._image, future))
                 elif sent.parcel:  # there is no pickle, and it was forked before this call
                     deliver(sent.task, partial(self._multiply_here, tasks[sent.task]))
-                elif self.pickled and sent.serial < self.supplied.get(
-                    missing, 0
-                ):  # its parcel is on the way
-                    waiting.append(sent.task)
+                elif self.pickled and sent.serial < self.supplied.get(missing, 0):
+                    waiting.append(sent.task)  # its parcel is on the way
                 else:
                     submit(sent.task, self._parcel(missing))
                     self.supplied[missing] = self.serial

@@ -15,7 +15,7 @@ from hodlr._approximate.results import Result
 from hodlr._approximate.samples import Samples
 from hodlr._core.operator import Operator
 from hodlr._matrix.expansion import Expansion
-from hodlr._products.ledger import Ledger
+from hodlr._products.source import Source
 from tests.helpers import random, smooth
 
 N = 64
@@ -27,7 +27,7 @@ TAIL = np.linalg.norm(SMOOTH - hodlr.best_approximation(SMOOTH, 1).toarray())
 def live(A, rng, budget=None, hermitian=True, tree=None):
     """Samples in the units of A."""
     operator = Operator(A, needs_adjoint=not hermitian)
-    source = Ledger(operator, int(rng.integers(2**63)), lambda: None)
+    source = Source(operator, int(rng.integers(2**63)), lambda: None)
     samples = Samples(tree or hodlr.Tree(operator.n, 8), operator.dtype, hermitian, source, budget)
     samples.scale = 1
     return samples
