@@ -20,7 +20,6 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
     quoted = table.dropna(subset="prototype")  # the thresholds are set for the size quoted
     ratios = table[FIT] / table[hss.LABEL]
     numbers = {"mean": gmean(ratios), "worst": ratios.max(), "points": len(ratios)}
-    numbers["nested"] = gmean(table[FIT] / table[NESTED])
     if len(quoted):
         rivals = quoted[FIT] / quoted[list(MARKS)].drop(columns="prototype").min(axis=1)
         numbers["quoted"], numbers["quoted_worst"] = gmean(rivals), rivals.max()
