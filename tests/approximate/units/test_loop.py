@@ -126,3 +126,8 @@ def test_the_bar_keeps_the_last_error(capsys, budget, line):
             monitor.announce(error)
     later = f"\rhodlr: {line}, sweep 0, error 5.00e-01"
     assert capsys.readouterr().err == f"\rhodlr: {line}{later}{later}\n"
+
+
+def test_a_checkpoint_is_written(tmp_path):
+    hodlr.approximate(np.eye(3), 1, checkpoint=tmp_path / "products")
+    assert (tmp_path / "products").stat().st_size > np.eye(3).nbytes

@@ -127,3 +127,11 @@ def test_a_gain_within_chance_changes_nothing(rng, unit):
     assert not shrink(result.matrix, steering, after / now + 0.1)
     assert np.array_equal(dense(result), before)
     assert shrink(result.matrix, steering, after / now + 0.15)
+
+
+def test_weights_are_the_best_real_ones_for_complex_products(rng):
+    B = exactly_hodlr(rng, 16, 2, complex)
+    np.fill_diagonal(B, 0)
+    result, X = result_of(B, 2, 4)[0], np.eye(16)
+    assert shrink(result.matrix, Sketch(X, (0.5 + 0.2j) * B), 1)
+    assert relative(dense(result), B / 2) < 1e-9
