@@ -3,6 +3,7 @@
 scale: full            # or quick, which lays each experiment's `quick` over its `parameters`
 kernel_product: exact  # or fmm3d, which sends the whole kernel sweep through FMM3D
 matrix: null           # FILE or FILE:NAME: the methods are compared on it, and nothing else is run
+points: null           # FILE or FILE:NAME: where each row of that matrix lies
 rank: 8                # the rank for that comparison
 
 # mem_mb and minutes are for one job. They come from figures/costs.md, with room to spare.
@@ -239,13 +240,14 @@ experiments:
       problems: [diffusion, sphere, matern, hessian]
       n: 4096
       rtols: [1.0e-2, 1.0e-4]
-      trials: 1
+      trials: 3
       growth:
         - {name: diffusion, rtol: 1.0e-4, sizes: [1024, 16384]}
         - {name: sphere, rtol: 1.0e-2, sizes: [1024, 16384]}
     quick:
       problems: [diffusion]
       n: 256
+      trials: 1
       growth: [{name: diffusion, rtol: 1.0e-2, sizes: [1024]}]
   held_out:  # never tune anything to these results
     mem_mb: 1200
