@@ -120,17 +120,21 @@ def test_probes_are_doubled_for_a_near_miss(rng, monkeypatch, unit, error, bound
     assert ([count for _, count in tests], result is not None) == (probes, bound < 1)
 
 
-@pytest.mark.parametrize(("error", "attempts"), [(0, 2), (0.1, 1)])
-def test_the_last_promising_candidate_gets_a_larger_second_try(rng, monkeypatch, error, attempts):
+@pytest.mark.parametrize(
+    ("error", "budget", "larger", "attempts"),
+    [(0, 12, 8, 2), (0.1, 12, 1, 1), (0, None, 1, 2), (0, None, 8, 1)],
+)
+def test_a_promising_candidate_gets_a_second_try_if_it_is_cheap_or_the_last(
+    rng, monkeypatch, error, budget, larger, attempts
+):
     tests = set_verdict(monkeypatch, error=1, likely_bound=1)
-    goal = ready(SMOOTH, rng, 12, atol=0.05, leaf_size=1)
-    assert (
-        "atol=0.05 could not be confirmed because of budget=12"
-        in goal.judge(guess(SMOOTH, error)).shortfall
+    monkeypatch.setattr(
+        Expansion, "ranks", lambda self, most, loss: [20, 10 if loss > 0.03 else 10 + larger]
     )
-    distances = [result.distance for result, _ in tests]
-    assert len(distances) == attempts
-    assert (np.diff(distances) < 0).all()
+    result = ready(SMOOTH, rng, budget, atol=0.05).judge(guess(SMOOTH, error))
+    assert [sum(result.ranks) for result, _ in tests] == [30, 30 + larger][:attempts]
+    if budget:
+        assert result.shortfall == "atol=0.05 could not be confirmed because of budget=12"
 
 
 def test_probes_that_were_drawn_stay_and_may_exhaust_the_budget(rng, monkeypatch):

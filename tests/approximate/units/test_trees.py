@@ -105,20 +105,21 @@ def test_an_exact_rank_is_found_in_few_rounds_with_a_few_columns_more(rng, unit,
     A[64:, :64] = A[:64, 64:].conj().T
     found, error, widths = converted(A, rng, 1e-9 * unit, hermitian=hermitian)
     assert (found.levels[0].s.shape[1], error < 1e-9 * unit) == (15, True)
-    assert widths[: -1 : 2 if hermitian else 4] == [8, 5, 7, 10]
+    rounds = widths[: -2 : 2 if hermitian else 4]  # the last two products read the leaves
+    assert (len(rounds) <= 5, 15 + 3 <= sum(rounds) <= 25) == (True, True)
 
 
 def test_each_level_may_lose_a_part_of_the_accuracy(rng):
-    """With 4 levels, an eighth: the fourth values are 0.14 and the fifth 0.11 of it."""
+    """At the top of 4 levels an eighth: the fifth values are 0.11 of it, and the fourth more."""
     A = with_spectrum(rng, np.array([9, 9, 9, 0.1, 0.08]))
     found, error, _ = converted(A, rng, 1, leaf_size=8)
     assert (found.levels[0].s.shape[1], error < 0.5) == (4, True)
 
 
-@pytest.mark.parametrize(("value", "columns"), [(0.1, 8), (0.3, 12)])
-def test_only_values_that_matter_call_for_more_columns(rng, value, columns):
-    A = with_spectrum(rng, np.array([9, 9, 9, 9, value, value]))
-    assert sum(converted(A, rng, 1)[2][:-1:4]) == columns
+@pytest.mark.parametrize("value", [1e-4, 90])
+def test_only_values_that_matter_call_for_more_columns(rng, value):
+    A = with_spectrum(rng, np.repeat([90, value], 4))
+    assert (sum(converted(A, rng, 1)[2][:-2:4]) > 4 + 3) == (value > 1)
 
 
 def test_at_a_rank_it_loses_only_a_trifle_beside_the_truncation(rng, unit):

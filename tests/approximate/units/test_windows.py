@@ -213,3 +213,9 @@ def test_repeated_rows_lose_no_digits(rng):
     A = smooth(15)[np.ix_(index, index)]
     found = window(sketches(A, 40, rng, True), 0, np.inf, None, 0)
     assert relative(found.product(np.eye(90)), A) < 1e-11
+
+
+def test_neighbours_are_compared_on_narrow_windows_around_all_of_few_unknowns(rng, monkeypatch):
+    calls = spy(monkeypatch, interpolation, "held_out_error")
+    _Elimination(sketches(np.eye(8), 12, rng), 0, rng).better(*rng.random((2, 8, 1)))
+    assert [stack.shape for stack, _, _ in calls] == [(2, 8, 2 * 4, 12)] * 2
