@@ -82,7 +82,7 @@ def test_the_whole_kernel_sweep_can_go_through_fmm3d():
     for config, expected in [(CONFIG, 4), (changed("kernel_product", "fmm3d"), 36)]:
         products = [job.settings.get("product") for job in jobs(config, "kernel").values()]
         assert products.count("fmm3d") == expected
-    assert products.count("exact") == 1  # on other draws of the points
+    assert products.count("exact") == 1  # with the fault of erratum 13
 
 
 def test_trials_depend_on_what_they_import_and_on_no_plot():

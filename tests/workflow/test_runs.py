@@ -84,7 +84,7 @@ def test_a_failing_claim_is_written_down_and_then_fails_the_run(project):
     assert verdicts["example-optimum"] == "FAILS"
     assert verdicts["example-peeled"].startswith("holds")
     assert "example-optimum: predicted 5" in output
-    assert "The paper's claims: 2 hold, 1 fail, 0 undecided" in output
+    assert "holds as stated 0; holds after a correction 1; false 1" in output
     assert "Report: results/quick/report.pdf" in output
     assert len([x for x in output.splitlines() if "no config entry" not in x]) < 45
 
