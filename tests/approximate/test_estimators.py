@@ -170,3 +170,20 @@ def test_by_default_a_plane_takes_fewer_products_than_with_nested_bases(rng):
     assert (H.report.method, relative(H, A) < 1.05e-6) == ("window", True)
     assert H.report.products < 0.82 * G.report.products
     assert H.nbytes < 1.1 * G.nbytes
+
+
+def test_on_a_line_the_shortest_intervals_are_taken(rng):
+    x = np.exp(2 * rng.standard_normal(3000)).cumsum()
+    windows = neighbours.disjoint_windows(x[:, None], 6, rng)
+    # The 40% quantile of 500 intervals is within 0.09 of that of all, at four standard errors.
+    assert np.ptp(x[windows], axis=1).max() < np.quantile(x[5:] - x[:-5], 0.5)
+
+
+def test_a_repeated_row_does_not_spoil_the_rest_of_the_core(rng):
+    rows = random(rng, (1, 50, 24, 40))
+    rows[:, :, 1::2] = random(rng, (1, 50, 12, 5)) @ random(rng, (1, 50, 5, 40))
+    rows[:, :, 1::2] += 1e-6 * random(rng, (1, 50, 12, 40))
+    rows[:, :, 3] = rows[:, :, 1]
+    order, T, N, squared = interpolation.interpolate(rows, 1e-17, 2, np.zeros(50))
+    Omega, Y = (np.take_along_axis(rows[:, :, i::2], order[None, ..., None], 2) for i in (0, 1))
+    assert np.linalg.norm(T @ Y - N @ Omega) == pytest.approx(squared.sum() ** 0.5, rel=0.01)
