@@ -33,7 +33,7 @@ LOOKS: dict[str, dict[str, Any]] = {
     },
 }
 GUIDE: dict[str, Any] = {"color": "0.45", "linewidth": 0.8}
-EXTENSION = "this project's extension: measured, not proved"
+EXTENSION = "this project's extension"
 STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 9,
