@@ -249,6 +249,14 @@ experiments:
       n: 256
       trials: 1
       growth: [{name: diffusion, rtol: 1.0e-2, sizes: [1024]}]
+  steadiness:
+    mem_mb: 3500
+    minutes: 12
+    parameters:
+      cases: [{name: diffusion, rtol: 1.0e-4, dense: false}, {name: sphere, rtol: 1.0e-2, dense: true}]
+      sizes: [4096, 16384]
+      trials: 5
+    quick: {cases: [{name: sphere, rtol: 0.1, dense: true}], sizes: [128, 256], trials: 1}
   held_out:  # never tune anything to these results
     mem_mb: 1200
     minutes: 4

@@ -40,15 +40,16 @@ The rival that we run is Levitt and Martinsson's HSS method, with one rank for a
 
 *In two dimensions.* The problems are the solution operator of a diffusion equation with a variable coefficient, the Gauss–Newton Hessian for finding that coefficient, Laplace's single layer on a sphere, and a Matérn covariance on random points of a square. Over #number("surfaces-hss", "points") cases (#see("surface_tolerance"); trials of each: #setting("surfaces", "trials")) the ratio to HSS is #number("surfaces-hss", "mean") in the mean and #number("surfaces-hss", "worst") at worst. Three methods that suit two dimensions were measured outside this workflow, once each and tuned in hindsight: H2Opus in its own code, and our transcriptions of skeletonization and of Schäfer and Owhadi's sparse Cholesky factor @schaefer. Against the best of them in each case, the ratio is #number("surfaces-hss", "quoted") in the mean and #number("surfaces-hss", "quoted_worst") at worst. The transcriptions were unstable on the Matérn and Hessian problems, so their authors' code may do better.
 
-From $n$ = #number("surfaces-growth", "smaller") to #number("surfaces-growth", "largest") the products grow by a factor of at most #number("surfaces-growth", "products"), and those of nested bases by at least #number("surfaces-growth", "nested") (#see("surface_growth")). The result is still HODLR, so the numbers that it stores in each row grow by up to #number("surfaces-growth", "size"). The largest takes #number("surfaces-growth", "megabytes") MB.
+From $n$ = #number("surfaces-growth", "smaller") to #number("surfaces-growth", "largest") the products grow by a factor of at most #number("surfaces-growth", "products"), and those of nested bases by at least #number("surfaces-growth", "nested") (#see("surface_growth")). That is one trial at the larger size. In #number("steadiness", "trials") fresh trials at each, the medians grow by at most #number("steadiness", "products") (#see("surface_repeats")). The result is still HODLR, so the numbers that it stores in each row grow by up to #number("surfaces-growth", "size"). The largest takes #number("surfaces-growth", "megabytes") MB.
 
 #outputs("surfaces")
+#outputs("steadiness")
 
 *Held out.* Two problems had no part in any choice: Helmholtz's combined field operator on a torus, which is complex, oscillatory and not Hermitian, and softened gravity in a star cluster, whose points fill space unevenly. In #number("held-out", "points") runs (#see("held_out_products")) the ratio to HSS is #number("held-out", "mean") in the mean and #number("held-out", "worst") at worst, and #number("held-out", "met") meet the tolerance.
 
 #outputs("held_out")
 
-*How often a tolerance is missed.* Unless a proof is asked for, the test that ends the loop has no guaranteed level. In #number("fit-tolerance", "runs") runs on #number("fit-tolerance", "problems") small problems (#see("fit_tolerance")) the true error was above the tolerance #number("fit-tolerance", "misses") times, so with 95% confidence the rate on these is below #number("fit-tolerance", "upper_percent")%. The largest error was #number("fit-tolerance", "largest") times the tolerance.
+*How often a tolerance is missed.* Unless a proof is asked for, the test that ends the loop has no guaranteed level. In #number("fit-tolerance", "runs") runs on #number("fit-tolerance", "problems") small problems (#see("fit_tolerance")) the true error was above the tolerance in #number("fit-tolerance", "misses"), so with 95% confidence the rate on these is below #number("fit-tolerance", "upper_percent")%. The largest error was #number("fit-tolerance", "largest") times the tolerance.
 
 #outputs("tolerance")
 

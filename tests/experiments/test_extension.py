@@ -7,6 +7,7 @@ import pytest
 import hodlr
 from experiments.extension.ablation import trials as ablation
 from experiments.extension.large_fit import claims as large_fit
+from experiments.extension.steadiness import claims as steadiness
 from experiments.extension.surfaces import claims as surface_claims
 from experiments.extension.surfaces import trials as surfaces
 from experiments.extension.tolerance import claims as tolerance
@@ -75,7 +76,9 @@ def test_the_checks_in_two_dimensions_can_fail(products, later, error, holds):
     counts += [(surfaces.NESTED, 4096, 400), (surfaces.NESTED, 16384, 800)]
     rows = pd.DataFrame(counts, columns=["method", "n", "products"])
     rows = rows.assign(problem="sphere", rtol=0.01, error=error, nbytes=1e6)
-    assert [claim.holds for claim in surface_claims.claims(rows)] == holds
+    repeats = rows[rows.method == FIT].assign(trial=0)
+    (versus, _), (growth,) = surface_claims.claims(rows), steadiness.claims(repeats)
+    assert [versus.holds, growth.holds] == holds
 
 
 def test_the_true_ratio_is_taken_on_the_tree_of_the_points():

@@ -12,7 +12,7 @@ from .plots import MARKS, common_size, growing, medians
 from .trials import NESTED
 
 SLACK = 1.1  # on a tolerance, for the sampling error of the probes that judge it
-MOST, MOST_GROWTH = 0.5, 1.2
+MOST = 0.5
 
 
 def claims(rows: pd.DataFrame) -> Iterator[Claim]:
@@ -53,9 +53,9 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
     yield Claim(
         "surfaces-growth",
         "extension",
-        "In two dimensions approximate's products hardly grow with n",
-        f"by at most {MOST_GROWTH} times from n = {smaller} to {largest}",
+        f"The growth of approximate's products in two dimensions, from n = {smaller} to {largest}",
+        "one trial at the larger size; steadiness judges it on more",
         "{products:.2f}; the nested estimator's by {nested:.2f} or more".format(**numbers),
-        numbers["products"] <= MOST_GROWTH if len(quoted) else None,
+        None,
         numbers=numbers,
     )
