@@ -57,5 +57,6 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         "one trial at the larger size; steadiness judges it on more",
         "{products:.2f}; the nested estimator's by {nested:.2f} or more".format(**numbers),
         None,
+        "reported only",
         numbers=numbers,
     )
