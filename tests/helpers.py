@@ -41,6 +41,9 @@ class Spy(LinearOperator):
         self.calls[1].append(X.copy())
         return self.A.conj().T @ X
 
+    def _rmatvec(self, x):  # for which old releases of SciPy have no fallback
+        return self._rmatmat(x.reshape(-1, 1))
+
     @property
     def queries(self):
         return [np.hstack([np.zeros((self.shape[0], 0)), *side]) for side in self.calls]

@@ -120,17 +120,20 @@ def test_the_tests_of_a_call_share_its_risk_and_no_probe_has_shaped_what_it_boun
     rng, monkeypatch, options
 ):
     """The first tests are made to fail."""
-    tests, judge = [], Result.judge
+    tests, judge = {}, Result.judge
 
     def spying(result, samples, risk, noise):
-        tests.append((samples.columns, samples.columns + samples.held_out, risk))
+        # Two truncations of one estimate share its bound.
+        span = samples.columns, samples.columns + samples.held_out
+        tests[(*span, risk)] = tests.get((*span, risk), result.expansion)
+        assert tests[(*span, risk)] is result.expansion
         judge(result, samples, risk, noise)
         if len(tests) < 4:
             result.proved = result.likely_bound = np.inf
 
     monkeypatch.setattr(Result, "judge", spying)
     hodlr.approximate(B, **options, hermitian=True, rng=rng)
-    starts, stops, risks = np.array(tests).T
+    starts, stops, risks = np.array(list(tests)).T
     assert len(tests) >= 4 or options == dict(rank=3)
     assert (starts[1:] >= stops[:-1]).all()
     # The cheap test's probes also choose among three estimators, and two numbers of probes.
