@@ -8,6 +8,8 @@ from ..bounds import optimality
 from .estimators.base import Factored
 from .samples import Samples
 
+SVD_ROUND_OFF = 200 * float(np.finfo(float).eps)  # by which the factors may miss B's blocks
+
 
 class Result:
     """H, the truncation to `ranks` of a matrix B. It is complete before any probe judges it."""
@@ -24,7 +26,7 @@ class Result:
         self.likely_size = 0.0  # a lower bound on ||A||
         self.proved = np.inf  # a bound on ||A - B||
         # Rounding the factors of a block of rank r changes it by at most eps r^(1/4) of its norm.
-        self.rounding = 2 * samples.eps * max([1, *ranks]) ** 0.25 * self.size
+        self.rounding = (2 * samples.eps * max([1, *ranks]) ** 0.25 + SVD_ROUND_OFF) * self.size
         self.shortfall: str | None = None  # what to warn of
 
     @property

@@ -74,7 +74,8 @@ def test_the_bounds_count_rounding_and_noise(rng, unit):
 
 def test_rounding_grows_with_the_rank(rng):
     A = random(rng, (32, 32))
-    assert result_of(A, 16)[0].rounding / result_of(A, 1)[0].rounding == pytest.approx(2)
+    low, high = (result_of(A, rank, dtype=np.float32)[0].rounding for rank in (1, 16))
+    assert high / low == pytest.approx(2)
 
 
 def test_probes_that_are_not_gaussian_prove_nothing_even_of_zero():
