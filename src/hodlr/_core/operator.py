@@ -16,6 +16,9 @@ from .checks import Array, working_dtype
 
 CHUNK_ENTRIES = 2**23  # no call to the matrix carries more numbers, unless one column does
 
+# The modules through which SciPy reshapes a result, from version 1.18 on.
+RESHAPING = ("scipy._lib.", "scipy._external.", "numpy._core.fromnumeric")
+
 NO_ADJOINT = (
     "A has no adjoint: give it rmatvec or rmatmat, "
     "or call approximate(..., hermitian=True) if it is Hermitian"
@@ -72,7 +75,8 @@ class WrongShape(ValueError):
 def _raised_by_scipy(error: Exception) -> bool:
     """Whether the error comes from `LinearOperator` itself, and not from the caller's code."""
     frames = traceback.walk_tb(error.__traceback__)
-    modules = {frame.f_globals.get("__name__") for frame, _ in frames}
+    names = (frame.f_globals.get("__name__", "") for frame, _ in frames)
+    modules = {name for name in names if not name.startswith(RESHAPING)}
     return modules - {__name__} == {LinearOperator.__module__}
 
 
