@@ -34,10 +34,10 @@ def _best_estimate(samples: Samples, goal: Goal, seed: int) -> Estimate:
             continue
         limit = min(best.error, goal.useless_error()) if best else math.inf
         if candidate := goal.estimators.run(name, goal.sketches(name), goal.aim, limit, seed):
-            error = estimate(samples.probes.residual(candidate))
-            goal.record(name, error)
-            if best is None or error < best.error:
-                best = Estimate(candidate, error)
+            new = Estimate(candidate, estimate(samples.probes.residual(candidate)))
+            goal.record(name, new.error)
+            if best is None or goal.is_better(new, best):
+                best = new
     assert best is not None
     return best
 

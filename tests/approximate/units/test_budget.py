@@ -118,6 +118,18 @@ def test_dearer_estimators_need_more_to_gain(rng, unit, share, worth):
     assert 0.1 < accuracy / best.error < 0.5
 
 
+def test_the_fit_wins_by_its_own_error_or_by_that_of_its_truncation(rng, unit):
+    goal = started(unit * SMOOTH, rng, 40, rank=1)
+
+    def wins(method, error, faithful):
+        scale, other = (1, 2) if faithful else (2, 1)
+        new, best = guess(scale * unit * SMOOTH, error, method), guess(other * unit * SMOOTH, 2)
+        return goal.is_better(new, best)
+
+    assert [wins("fit", 1, False), wins("fit", 3, True), wins("window", 1, False)] == [True] * 3
+    assert [wins("fit", 3, False), wins("window", 3, True)] == [False] * 2
+
+
 def test_round_off_is_not_worth_improving(rng, unit):
     goal = started(unit * EXACT, rng, 40, rank=1)
     assert not goal.is_worth_trying("window", guess(unit * EXACT, 5e-15 * unit))

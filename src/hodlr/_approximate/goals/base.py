@@ -72,6 +72,9 @@ class Goal(ABC):
     def is_worth_trying(self, name: str, best: Estimate) -> bool:
         """Whether to run this estimator too."""
 
+    def is_better(self, new: Estimate, best: Estimate) -> bool:
+        return new.error < best.error
+
     def record(self, name: str, error: float) -> None:  # noqa: B027
         """Note an estimator's error on the present sketch."""
 

@@ -93,16 +93,27 @@ class Budget(Goal):
         share = WORTH_A_FIT if name == "fit" else WORTH_A_WINDOW
         return not self.winner and self._matters(best, share)
 
+    def is_better(self, new: Estimate, best: Estimate) -> bool:
+        """The fit is narrow, so its error holds much that the others lose only when truncated."""
+        if new.error < best.error or new.candidate.method != "fit":
+            return new.error < best.error
+        return self._probed(self._truncate(new)) < self._probed(self._truncation(best))
+
+    def _probed(self, result: Result) -> float:
+        return estimate(self.samples.probes.residual(result.matrix))
+
     def _matters(self, best: Estimate, share: float) -> bool:
         exact = ROUND_OFF * self.samples.eps * self.samples.size
         return best.error > max(share * self._truncation(best).distance, exact)
 
+    def _truncate(self, best: Estimate) -> Result:
+        accuracy = CONVERSION * (self.winner or best).error
+        expansion = best.candidate.expansion(self.samples.tree, accuracy, self.rank)
+        return Result(best.candidate.method, expansion, expansion.ranks(self.rank), self.samples)
+
     def _truncation(self, best: Estimate) -> Result:
         if self.latest is None or self.latest[0] is not best:
-            accuracy = CONVERSION * (self.winner or best).error
-            expansion = best.candidate.expansion(self.samples.tree, accuracy, self.rank)
-            ranks = expansion.ranks(self.rank)
-            self.latest = best, Result(best.candidate.method, expansion, ranks, self.samples)
+            self.latest = best, self._truncate(best)
         return self.latest[1]
 
     def judge(self, best: Estimate) -> Result | None:
@@ -133,7 +144,7 @@ class Budget(Goal):
     def _shrunk(self, best: Estimate, gain: float) -> Result | None:
         """A new result, if this one is noisy and shrinkage gains so much."""
         samples, result = self.samples, self._truncation(best)
-        error = estimate(samples.probes.residual(result.matrix))
+        error = self._probed(result)
         self.useless = error > estimate(samples.probes.images)
         noisy = best.error > NOISY * error and self._matters(best, 0)
         if noisy and shrink(result.matrix, samples.probes, gain):
