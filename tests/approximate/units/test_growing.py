@@ -186,8 +186,7 @@ def test_it_reads_when_that_takes_fewer_products(rng, monkeypatch, hermitian):
 
 @pytest.mark.parametrize("expected", [1, 10])
 def test_the_risks_add_up_to_the_failure_and_the_expected_tests_take_half(rng, expected):
-    goal, risks = goal_for(SMOOTH, rng, rtol=0.1, failure=0.01), []
-    for goal.tests in range(2000):
-        risks.append(goal._next_risk(expected))
+    goal = goal_for(SMOOTH, rng, rtol=0.1, failure=0.01)
+    risks = [goal._risk_after(earlier, expected) for earlier in range(2000)]
     assert 0.0099 < sum(risks) < 0.01
     assert sum(risks[:expected]) == pytest.approx(0.005)

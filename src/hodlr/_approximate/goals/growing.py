@@ -23,7 +23,7 @@ class Growing(Goal):
     ) -> None:
         super().__init__(samples, estimators, rank, failure)
         self.least_columns = max(FIRST_COLUMNS, estimators.least_columns)
-        self.growth, self.tests = Growth(0), 0
+        self.growth = Growth(0)
 
     @property
     @abstractmethod
@@ -41,6 +41,14 @@ class Growing(Goal):
     @abstractmethod
     def _attempt(self, best: Estimate, obstacle: str | None) -> Result | None:
         """The final result, which there must be if there is an obstacle; or None to go on."""
+
+    @abstractmethod
+    def _fell_short(self, result: Result, cause: str) -> Result: ...
+
+    def _rejected(self, result: Result, best: Estimate, obstacle: str | None) -> Result | None:
+        """Go on, unless there is an obstacle, which the test's own probes may have raised."""
+        obstacle = obstacle or self._obstacle(best.error)
+        return self._fell_short(result, obstacle) if obstacle else None
 
     def start(self) -> int:
         samples = self.samples
@@ -141,9 +149,9 @@ class Growing(Goal):
             return False
         return True
 
-    def _next_risk(self, expected: int = 1) -> float:
-        """Shares of `failure` that add up to 1, of which the first `expected` take half."""
-        before = expected + self.tests
+    def _risk_after(self, earlier: int, expected: int = 1) -> float:
+        """Shares that add up to `failure`, of which the first `expected` take half."""
+        before = expected + earlier
         return self.failure * expected / (before * (before + 1))
 
     def _floor(self) -> str:

@@ -26,6 +26,8 @@ ARITHMETIC = 1000 * math.ulp(1)  # what the estimators add to an exact matrix's 
 
 
 class Proving(Growing):
+    tests = 0  # that have been begun
+
     @property
     def _test_probes(self) -> int:
         return max(LEAST_PROBES, math.ceil(-PROBES_PER_NAT * math.log(self.failure)))
@@ -36,11 +38,11 @@ class Proving(Growing):
 
     def _provable(self, bound: float) -> float:
         """The estimated error for which the next test would prove this bound."""
-        factor = self.samples.safety_factor(self._test_probes, self._next_risk())
+        factor = self.samples.safety_factor(self._test_probes, self._risk_after(self.tests))
         return max(bound / factor - self.noise.floor, 0)
 
     def _begin_test(self) -> None:
-        self.risk, self.tests = self._next_risk(), self.tests + 1
+        self.risk, self.tests = self._risk_after(self.tests), self.tests + 1
         self.samples.retire_probes()
         self.samples.hold_out(self._test_probes)
 
@@ -115,10 +117,7 @@ class Ratio(Proving):
             return None
         self._begin_test()
         self._test(result)
-        if self._holds(result):
-            return result
-        obstacle = obstacle or self._obstacle(best.error)  # which the test's probes may have raised
-        return self._fell_short(result, obstacle) if obstacle else None
+        return result if self._holds(result) else self._rejected(result, best, obstacle)
 
     def _round_off(self, result: Result) -> float:
         return (ROUND_OFF * self.samples.eps + ARITHMETIC) * result.expansion.norm()

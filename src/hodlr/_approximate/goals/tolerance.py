@@ -79,8 +79,7 @@ class Tolerance(Growing):
             result = Result(best.candidate.method, expansion, safer, samples)
             if self._confirms(result):
                 return result
-        obstacle = obstacle or self._obstacle(best.error)  # which more probes may have raised
-        return self._fell_short(result, obstacle) if obstacle else None
+        return self._rejected(result, best, obstacle)
 
     def _is_promising(self, error: float) -> bool:
         return error <= self._allowed()
@@ -88,8 +87,8 @@ class Tolerance(Growing):
     def _begin_test(self) -> None:
         """The probes have chosen the candidate, and choose their own number. So the bounds must
         hold for every such choice, in every round."""
-        self.tests = self.growth.rounds
-        self.risk = self._next_risk(ROUNDS) / (len(NAMES) * len(PROBES) + 1)  # the 1 is for reading
+        choices = len(NAMES) * len(PROBES) + 1  # the 1 is for reading
+        self.risk = self._risk_after(self.growth.rounds, ROUNDS) / choices
 
     def _rank_is_too_low(self, expansion: Expansion, error: float) -> bool:
         if self.rank is None:
