@@ -81,13 +81,12 @@ def to_hodlr(
             missed = norm(adj(new[:, :, -WITNESSES:]) @ samples[:, :, -WITNESSES:]) / WITNESSES**0.5
             Q = np.concatenate([Q, new], axis=2)
             V = np.concatenate([V, rest.blocks_times(new, True)], axis=2)
-            W, s, Uh = np.linalg.svd(V, full_matrices=False)
-            tails = _tails(s)
-            tail = math.hypot(dropped, tails[min(rank, Q.shape[2])]) if rank else 0
+            tail = math.hypot(dropped, norm(np.linalg.svdvals(V)[:, rank:])) if rank else 0
             # Each level can take up all that those above it have missed, and so double it.
             allowed = max(accuracy, TRIFLE * tail) * 2 ** ((depth - tree.levels) / 2)
             columns = math.ceil(GROWTH * columns)
-        needed = max(1, int(np.count_nonzero(tails > allowed / 2)))
+        W, s, Uh = np.linalg.svd(V, full_matrices=False)
+        needed = max(1, int(np.count_nonzero(_tails(s) > allowed / 2)))
         U, dropped = Q @ adj(Uh[:, :needed]), tail
         rest.levels.append(Level.of_svd(tree, U, s[:, :needed], W[:, :, :needed].copy(), hermitian))
 
