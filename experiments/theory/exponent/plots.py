@@ -40,25 +40,21 @@ def exponents(rows: pd.DataFrame) -> Iterator[tuple[str, bool, Interval]]:
 @figure
 def left_sketch(rows: pd.DataFrame) -> Figure:
     """The width s_left at which regression adds beta times the optimal squared error to the
-    randomized SVD's, for s_right = k/beta, as a multiple of k/beta^2. Bands are 95% intervals.
-    Without truncation that multiple is known to level off, which checks the method."""
-    fig, (ax,) = style.panels(height=3.2)
-    colours, lines = style.palette(rows.spectrum), {True: "-", False: "--"}
-    for (spectrum, truncate), group in rows.groupby(["spectrum", "truncate"]):
-        inverses, each, _ = _needed(group)
-        value, low, high = np.transpose(each) / (rows.k.iloc[0] * inverses**2)
-        ax.plot(inverses, value, color=colours[spectrum], linestyle=lines[truncate], linewidth=0.9)
-        style.band(ax, inverses, low, high, colours[spectrum])
-    ax.axhline(1, **style.GUIDE)
-    ax.set(xscale="log", yscale="log", xlabel="1/β", ylabel="left columns needed / (k/β²)")
-    style.plain_ticks(ax, inverses)
-    entries = [
-        style.key("truncated", color="black"),
-        style.key("not truncated", color="black", ls="--"),
-    ]
-    style.legend(
-        fig, entries + [style.key(name, color=c, linewidth=4) for name, c in colours.items()]
-    )
+    randomized SVD's, for s_right = k/beta. Bands are 95% intervals. With truncation it is shown
+    as a multiple of k/beta. Without, it is shown as one of k/beta^2, which is known to level off,
+    and so checks the method."""
+    fig, axes = style.panels(2)
+    colours = style.palette(rows.spectrum)
+    panels = [(True, "truncated", 1, "k/β"), (False, "not truncated", 2, "k/β²")]
+    for ax, (truncate, title, power, unit) in zip(axes, panels, strict=True):
+        for spectrum, group in rows[rows["truncate"] == truncate].groupby("spectrum"):
+            inverses, each, _ = _needed(group)
+            value, low, high = np.transpose(each) / (rows.k.iloc[0] * inverses**power)
+            ax.plot(inverses, value, color=colours[spectrum], linewidth=0.9)
+            style.band(ax, inverses, low, high, colours[spectrum])
+        ax.set(xscale="log", xlabel="1/β", ylabel=f"left columns needed / ({unit})", title=title)
+        style.plain_ticks(ax, inverses)
+    style.legend(fig, [style.key(name, color=c) for name, c in colours.items()], 3)
     return fig
 
 
