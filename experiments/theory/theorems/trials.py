@@ -17,6 +17,7 @@ from experiments.api import (
     rng_for,
 )
 from experiments.problems import catalog
+from experiments.problems.base import dense_operator
 from experiments.theory.checks import guarantees, low_rank, lower_bounds, signs, structure
 from experiments.theory.checks.measurement import Measurement
 
@@ -64,8 +65,9 @@ def _measure(name: str, trials: int, n: int) -> Iterable[Measurement]:
         checks = MONTE_CARLO if name == "monte_carlo" else DETERMINISTIC
         return (m for check in checks for m in check(trials, rng_for("theorems", check.__name__)))
     A, case = guarantees.matrix(name, n), f"{name}, n = {n}"
+    products = dense_operator(A)
     nystrom, rsvd, signed = (
-        [method(A, rng=rng_for("theorems", case, label, trial)) for trial in range(trials)]
+        [method(products, rng=rng_for("theorems", case, label, trial)) for trial in range(trials)]
         for label, method in PEELING.items()
     )
     return [
