@@ -234,29 +234,21 @@ experiments:
       n: 256
       problems: [{name: double_layer, rtols: [1.0e-2, 1.0e-4]}, {name: schur, rtols: [1.0e-4, 1.0e-8]}]
   surfaces:
-    mem_mb: 2500
+    mem_mb: 1000
     minutes: 4
     parameters:
       problems: [diffusion, sphere, matern, hessian]
       n: 4096
       rtols: [1.0e-2, 1.0e-4]
       trials: 3
-      growth:
-        - {name: diffusion, rtol: 1.0e-4, sizes: [1024, 16384]}
-        - {name: sphere, rtol: 1.0e-2, sizes: [1024, 16384]}
-    quick:
-      problems: [diffusion]
-      n: 256
-      trials: 1
-      growth: [{name: diffusion, rtol: 1.0e-2, sizes: [1024]}]
+    quick: {problems: [diffusion], n: 256, trials: 1}
   steadiness:
-    mem_mb: 3500
-    minutes: 12
+    minutes: 12  # a job asks for memory by its n
     parameters:
-      cases: [{name: diffusion, rtol: 1.0e-4, dense: false}, {name: sphere, rtol: 1.0e-2, dense: true}]
-      sizes: [4096, 16384]
+      cases: [{name: diffusion, rtol: 1.0e-4}, {name: sphere, rtol: 1.0e-2}]
+      sizes: [1024, 4096, 16384]
       trials: 5
-    quick: {cases: [{name: sphere, rtol: 0.1, dense: true}], sizes: [128, 256], trials: 1}
+    quick: {cases: [{name: sphere, rtol: 0.1}], sizes: [128, 256], trials: 1}
   held_out:  # never tune anything to these results
     mem_mb: 1200
     minutes: 4

@@ -19,7 +19,7 @@ Entries = Callable[[slice, slice], Array]
 PANEL = 32  # rows of a large block handled at a time, to stay in cache
 COPIED = 512  # scattered rows gathered at a time
 PROBES = 128  # they give a norm to 6% if the matrix has rank one, and better otherwise
-STORED = 8192  # the largest kernel matrix that is kept between products
+STORED = 16384  # the largest kernel matrix that is kept between products: 2 GB
 DENSE_SVD = 2048  # wider blocks go to ARPACK
 
 

@@ -7,7 +7,8 @@ import pytest
 import hodlr
 from experiments.extension.ablation import trials as ablation
 from experiments.extension.large_fit import claims as large_fit
-from experiments.extension.steadiness import claims as steadiness
+from experiments.extension.steadiness import claims as steadiness_claims
+from experiments.extension.steadiness import trials as steadiness
 from experiments.extension.surfaces import claims as surface_claims
 from experiments.extension.surfaces import trials as surfaces
 from experiments.extension.tolerance import claims as tolerance
@@ -17,8 +18,6 @@ from experiments.extension.within import trials as within
 from experiments.extension.within.plots import theorem_products
 from experiments.methods import FIT, hss
 from experiments.problems import matern
-
-GRID = {"problems": ["sphere"], "n": 4096, "rtols": [0.01], "trials": 3}
 
 
 def test_the_pictured_step_cancels_the_far_field_and_finds_the_near_one():
@@ -49,17 +48,14 @@ def test_every_method_on_a_surface_gains_from_the_points(method):
     assert (row["method"], row.get("strategy")) != (surfaces.NESTED, "window")
 
 
-@pytest.mark.parametrize(
-    ("case", "message"),
-    [
-        ({"name": "matern", "rtol": 0.01, "sizes": [1024]}, "that are listed"),
-        ({"name": "sphere", "rtol": 0.1, "sizes": [1024]}, "that are listed"),
-        ({"name": "sphere", "rtol": 0.01, "sizes": [4096]}, "must not repeat"),
-    ],
-)
-def test_growth_must_extend_the_grid(case, message):
-    with pytest.raises(ValueError, match=message):
-        list(surfaces.jobs({**GRID, "growth": [case]}))
+def test_as_n_grows_only_the_default_is_repeated_and_hss_skips_the_largest():
+    grid = {"cases": [{"name": "sphere", "rtol": 0.1}], "sizes": [128, 64], "trials": 2}
+    rows = pd.DataFrame(
+        row for job in steadiness.jobs(grid) for row in steadiness.run(**job.settings)
+    )
+    runs = rows.groupby("method").n.apply(sorted).to_dict()
+    assert runs == {FIT: [64, 64, 128, 128], surfaces.NESTED: [64, 128], hss.LABEL: [64]}
+    assert rows.error.max() < 0.12
 
 
 @pytest.mark.parametrize(
@@ -68,7 +64,7 @@ def test_growth_must_extend_the_grid(case, message):
         (90, 100, 0.009, [True, True]),
         (300, 300, 0.009, [False, True]),
         (90, 180, 0.009, [True, False]),
-        (32, 32, 0.9, [False, True]),  # the trivial answer
+        (32, 32, 0.9, [False, False]),  # the trivial answer
     ],
 )
 def test_the_checks_in_two_dimensions_can_fail(products, later, error, holds):
@@ -76,8 +72,10 @@ def test_the_checks_in_two_dimensions_can_fail(products, later, error, holds):
     counts += [(surfaces.NESTED, 4096, 400), (surfaces.NESTED, 16384, 800)]
     rows = pd.DataFrame(counts, columns=["method", "n", "products"])
     rows = rows.assign(problem="sphere", rtol=0.01, error=error, nbytes=1e6)
-    repeats = rows[rows.method == FIT].assign(trial=0)
-    (versus, _), (growth,) = surface_claims.claims(rows), steadiness.claims(repeats)
+    (versus,), (growth,) = (
+        surface_claims.claims(rows[rows.n == 4096]),
+        steadiness_claims.claims(rows),
+    )
     assert [versus.holds, growth.holds] == holds
 
 

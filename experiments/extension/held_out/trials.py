@@ -13,4 +13,4 @@ PARAMETERS = {"n": POWER_OF_TWO, "rtols": list_of(FRACTION)}
 
 def jobs(p: Parameters) -> Iterator[Job]:
     for name in catalog.HELD_OUT:
-        yield from jobs_at(name, p["n"], p["rtols"], trials=1, rival=True)
+        yield from jobs_at(name, p["n"], p["rtols"], trials=1)

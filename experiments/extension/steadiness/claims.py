@@ -4,6 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from experiments.extension.surfaces.claims import SLACK
+from experiments.extension.surfaces.trials import NESTED
+from experiments.methods import FIT
 from experiments.outputs import Claim
 
 MOST_GROWTH = 1.2
@@ -11,15 +14,28 @@ LEAST_SIZE = 4096  # below it the products have not levelled off
 
 
 def claims(rows: pd.DataFrame) -> Iterator[Claim]:
-    medians = rows.pivot_table("products", "problem", "n", "median")
-    *_, smaller, largest = medians.columns
-    growth = (medians[largest] / medians[smaller]).max()
+    rows, ours = rows.assign(size=rows.nbytes / rows.n), rows[rows.method == FIT]
+    *_, smaller, largest = sorted(rows.n.unique())
+
+    def growth(method: str, column: str) -> pd.Series:
+        cases = rows[rows.method == method].pivot_table(column, ["problem", "rtol"], "n", "median")
+        return cases[largest] / cases[smaller]
+
+    numbers = {
+        "products": growth(FIT, "products").max(),
+        "nested": growth(NESTED, "products").min(),
+        "size": growth(FIT, "size").max(),
+        "smaller": smaller,
+        "largest": largest,
+        "megabytes": ours.nbytes.max() / 2**20,
+    }
+    met = (ours.error <= SLACK * ours.rtol).all()
     yield Claim(
         "steadiness",
         "extension",
-        "In two dimensions approximate's products hardly grow with n",
+        "In two dimensions approximate's products for a tolerance hardly grow with n",
         f"medians grow at most {MOST_GROWTH} times from n = {smaller} to {largest}",
-        f"{growth:.2f}",
-        growth <= MOST_GROWTH if smaller >= LEAST_SIZE else None,
-        numbers={"products": growth, "trials": rows.trial.nunique()},
+        "{products:.2f}; the nested estimator's by {nested:.2f} or more".format(**numbers),
+        met and numbers["products"] <= MOST_GROWTH if smaller >= LEAST_SIZE else None,
+        numbers=numbers,
     )

@@ -1,6 +1,7 @@
-"""Fresh trials of the growth with n, since one run's products vary by a tenth."""
+"""How the products for a tolerance grow with n in two dimensions."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import hodlr
 from experiments.api import (
@@ -14,28 +15,37 @@ from experiments.api import (
     record,
     rng_for,
 )
-from experiments.extension.surfaces.trials import HIDDEN_RANK, NAME
+from experiments.extension.surfaces import trials as surfaces
+from experiments.methods import FIT, hss
 from experiments.problems import catalog
+from experiments.problems.base import STORED, probed_error
 
 PARAMETERS = {
-    # Products are quicker with the `dense` matrix, unless the problem has a solver.
-    "cases": list_of(record(name=NAME, rtol=FRACTION, dense={"type": "boolean"})),
+    "cases": list_of(record(name=surfaces.NAME, rtol=FRACTION)),
     "sizes": list_of(POWER_OF_TWO, 2),
-    "trials": COUNT,
+    "trials": COUNT,  # of the default, whose products vary by a tenth. The others have one
 }
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
-    for case in p["cases"]:
-        for n in p["sizes"]:
-            catalog.check(case["name"], n)
-            yield Job(f"{case['name']}-n{n}", {**case, "n": n, "trials": p["trials"]})
+    for case, n, (short, method) in product(p["cases"], p["sizes"], surfaces.METHODS.items()):
+        catalog.check(case["name"], n)
+        if method != hss.LABEL or n < max(p["sizes"]):
+            settings = {**case, "n": n, "method": method, "trials": p["trials"]}
+            megabytes = 1200 + 8 * min(n, STORED) ** 2 // 2**20
+            yield Job(f"{case['name']}-n{n}-{short}", settings, mem_mb=megabytes)
 
 
-def run(name: str, rtol: float, dense: bool, n: int, trials: int) -> Iterator[Row]:
-    A = catalog.matrix(name, n, HIDDEN_RANK) if dense else catalog.products(name, n, HIDDEN_RANK)
+def run(name: str, rtol: float, n: int, method: str, trials: int) -> Iterator[Row]:
+    if method != FIT:
+        yield from surfaces.run(name, n, [rtol], method, 1)
+        return
+    A = catalog.products(name, n, surfaces.HIDDEN_RANK)
     hermitian, points = name in catalog.SYMMETRIC, catalog.points(name, n)
+    error = probed_error(A, rng_for("steadiness", "probes"))
     for trial in range(trials):
         rng = rng_for("steadiness", name, n, trial)
-        report = hodlr.approximate(A, rtol=rtol, hermitian=hermitian, points=points, rng=rng).report
-        yield {"problem": name, "rtol": rtol, "n": n, "trial": trial, "products": report.products}
+        H = hodlr.approximate(A, rtol=rtol, hermitian=hermitian, points=points, rng=rng)
+        row = {"problem": name, "rtol": rtol, "n": n, "method": method, "trial": trial}
+        yield row | {"products": H.report.products, "nbytes": H.nbytes, "error": error(H)}
+        del H  # before the next is built

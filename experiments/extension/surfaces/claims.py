@@ -8,15 +8,14 @@ from scipy.stats import gmean
 from experiments.methods import FIT, hss
 from experiments.outputs import Claim
 
-from .plots import MARKS, common_size, growing, medians
-from .trials import NESTED
+from .plots import MARKS, medians
 
 SLACK = 1.1  # on a tolerance, for the sampling error of the probes that judge it
 MOST = 0.5
 
 
 def claims(rows: pd.DataFrame) -> Iterator[Claim]:
-    table, ours = medians(common_size(rows)), rows[rows.method == FIT]
+    table, ours = medians(rows), rows[rows.method == FIT]
     quoted = table.dropna(subset="prototype")  # the thresholds are set for the size quoted
     ratios = table[FIT] / table[hss.LABEL]
     numbers = {"mean": gmean(ratios), "worst": ratios.max(), "points": len(ratios)}
@@ -32,31 +31,5 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         f"ratio at most {MOST} in the geometric mean",
         "{mean:.2f}, and {worst:.2f} at worst, over {points} points".format(**numbers),
         met and numbers["mean"] <= MOST if len(quoted) else None,
-        numbers=numbers,
-    )
-
-    rows = growing(rows).assign(size=rows.nbytes / rows.n)
-    *_, smaller, largest = sorted(rows.n.unique())
-
-    def growth(method: str, column: str) -> pd.Series:
-        cases = rows[rows.method == method].pivot_table(column, "problem", "n", "median")
-        return cases[largest] / cases[smaller]
-
-    numbers = {
-        "products": growth(FIT, "products").max(),
-        "nested": growth(NESTED, "products").min(),
-        "size": growth(FIT, "size").max(),
-        "smaller": smaller,
-        "largest": largest,
-        "megabytes": ours.nbytes.max() / 2**20,
-    }
-    yield Claim(
-        "surfaces-growth",
-        "extension",
-        f"The growth of approximate's products in two dimensions, from n = {smaller} to {largest}",
-        "one trial at the larger size; steadiness judges it on more",
-        "{products:.2f}; the nested estimator's by {nested:.2f} or more".format(**numbers),
-        None,
-        "reported only",
         numbers=numbers,
     )

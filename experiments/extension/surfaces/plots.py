@@ -34,16 +34,6 @@ def medians(rows: pd.DataFrame) -> pd.DataFrame:
     return ours.merge(pd.read_csv(QUOTED, float_precision="round_trip"), "left", POINT)
 
 
-def common_size(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows at the n at which every problem and tolerance is run."""
-    return rows[rows.n == rows.n.iloc[0]]
-
-
-def growing(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows of the problems and tolerances that are run at several n."""
-    return rows[rows.groupby(["problem", "rtol"]).n.transform("nunique") > 1]
-
-
 def summary(rows: pd.DataFrame) -> pd.DataFrame:
     """A line of a table for each problem, size and tolerance."""
     products = medians(rows).set_index(POINT)
@@ -60,14 +50,14 @@ def summary(rows: pd.DataFrame) -> pd.DataFrame:
     return lines.assign(problem=lines.problem.map(title))
 
 
-def _curves(ax: Axes, rows: pd.DataFrame, x: str, y: str) -> None:
+def curves(ax: Axes, rows: pd.DataFrame, x: str, y: str) -> None:
     for method, runs in rows.dropna(subset=y).groupby("method"):
         style.curve(ax, runs, x, y, "median", **LOOKS[method])
     ax.set(xscale="log", yscale="log")
     ax.tick_params("y", which="minor", labelleft=False)
 
 
-def _round_ticks(ax: Axes) -> None:
+def round_ticks(ax: Axes) -> None:
     low, high = ax.get_ylim()
     ticks = [step * 10**power for power in range(5) for step in (1, 2, 5)]
     shown = [tick for tick in ticks if low <= tick <= high]
@@ -80,11 +70,10 @@ def surface_tolerance(rows: pd.DataFrame) -> Figure:
     symmetric, and every method has the points. Nested is approximate without the window estimator.
     Quoted runs were tuned in hindsight, and a missing mark is a tolerance that was not met. A
     multiple of the identity meets only tolerances left of the dashed line."""
-    rows = common_size(rows)
     table, trivial = medians(rows), style.LOOKS[identity.LABEL]
     fig, axes = style.panels(rows.problem.nunique(), columns=4, height=3.5, sharey=True)
     for ax, (name, group) in zip(axes, rows.groupby("problem", sort=False), strict=True):
-        _curves(ax, group, "rtol", "products")
+        curves(ax, group, "rtol", "products")
         quoted = table[table.problem == name]
         marks = [
             ax.plot(quoted.rtol, quoted[column], ls="", fillstyle="none", ms=5, **look)[0]
@@ -94,35 +83,10 @@ def surface_tolerance(rows: pd.DataFrame) -> Figure:
         ax.set(xlabel="tolerance", title=title(name), xticks=[1, *group.rtol.unique()])
         ax.set_xlim(2, group.rtol.min() / 3)
         ax.set_xticks([], minor=True)
-    _round_ticks(axes[0])
+    round_ticks(axes[0])
     axes[0].set_ylabel(f"products, n = {rows.n.iloc[0]}")
     lines = [style.key(name, **look) for name, look in (LOOKS | {identity.LABEL: trivial}).items()]
     style.legend(fig, [*lines, *marks], 3)
-    return fig
-
-
-@figure
-def surface_growth(rows: pd.DataFrame) -> Figure:
-    """Products, and the numbers that the HODLR result stores in each row, as n grows. The dotted
-    line grows like the root of n, as the ranks of a tree do in two dimensions. HSS is slow at the
-    largest size, and is not run there."""
-    rows = growing(rows).assign(size=rows.nbytes / rows.n / 8)
-    cases = rows.groupby(["problem", "rtol"], sort=False)
-    fig, axes = style.panels(2 * cases.ngroups, columns=4, height=2.7)
-    root = {**style.GUIDE, "linestyle": ":"}
-    for i, ((name, rtol), group) in enumerate(cases):
-        for ax, y in zip(axes[2 * i : 2 * i + 2], ("products", "size"), strict=True):
-            _curves(ax, group, "n", y)
-            nested = group[group.method == NESTED].groupby("n")[y].median()
-            ax.plot(
-                nested.index, 1.3 * nested.iloc[0] * (nested.index / nested.index[0]) ** 0.5, **root
-            )
-            ax.set(xlabel="n", title=f"{title(name)}, {rtol:g}")
-            ax.set_ylabel("numbers in a row" if y == "size" else y)
-            ax.set_xticks(nested.index, map(str, nested.index), size=8)
-            ax.set_xticks([], minor=True)
-            _round_ticks(ax)
-    style.legend(fig, [style.key(name, **look) for name, look in (LOOKS | {"√n": root}).items()], 4)
     return fig
 
 

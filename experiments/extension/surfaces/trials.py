@@ -1,4 +1,4 @@
-"""Products for a tolerance on problems that have points, and how they grow with n."""
+"""Products for a tolerance on problems that have points."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,6 @@ from experiments.api import (
     Row,
     list_of,
     one_of,
-    record,
     rng_for,
 )
 from experiments.methods import FIT, HERMITIAN_FIT, catalog, hss, hss_hermitian, identity
@@ -23,33 +22,24 @@ PARAMETERS = {
     "problems": list_of(NAME),
     "n": POWER_OF_TWO,
     "rtols": list_of(FRACTION),
-    "trials": COUNT,  # of the default at that n. All else has one, since wide sketches are slow
-    "growth": list_of(record(name=NAME, rtol=FRACTION, sizes=list_of(POWER_OF_TWO))),
+    "trials": COUNT,  # of the default. The others have one, since wide sketches are slow
 }
 NESTED = "approximate, nested"
+METHODS = {"default": FIT, "nested": NESTED, "hss": hss.LABEL}
 HIDDEN_RANK = 8  # of a problem that is built from a HODLR matrix
 
 
-def jobs_at(name: str, n: int, rtols: list[float], trials: int, rival: bool) -> Iterator[Job]:
+def jobs_at(name: str, n: int, rtols: list[float], trials: int) -> Iterator[Job]:
     problems.check(name, n)
-    counts = {"default": (FIT, trials), "nested": (NESTED, 1)}
-    if rival:
-        counts["hss"] = (hss.LABEL, 1)
-    for short, (method, count) in counts.items():
+    for short, method in METHODS.items():
+        count = trials if method == FIT else 1
         settings = {"name": name, "n": n, "rtols": rtols, "method": method, "trials": count}
         yield Job(f"{name}-n{n}-{short}", settings)
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
     for name in p["problems"]:
-        yield from jobs_at(name, p["n"], p["rtols"], p["trials"], rival=True)
-    for case in p["growth"]:
-        if case["name"] not in p["problems"] or case["rtol"] not in p["rtols"]:
-            raise ValueError("growth must name a problem and a tolerance that are listed")
-        if p["n"] in case["sizes"]:
-            raise ValueError("the sizes of growth are run beside n, and must not repeat it")
-        for n in case["sizes"]:
-            yield from jobs_at(case["name"], n, [case["rtol"]], 1, rival=n < p["n"])
+        yield from jobs_at(name, p["n"], p["rtols"], p["trials"])
 
 
 def run(name: str, n: int, rtols: list[float], method: str, trials: int) -> Iterator[Row]:
