@@ -116,7 +116,11 @@ for e in plan.experiments:
         conda:
             ENVIRONMENT
         shell:
-            command("run_job", "{params.experiment} {params.settings:q} {threads} {output:q}")
+            command(
+                "run_job",
+                "{params.experiment} {params.settings:q} {threads} {output:q}",
+                keep_memory=e.group not in ("benchmarks", "matrix"),
+            )
 
     rule:
         name:

@@ -22,6 +22,8 @@ DEFAULT_MEM_MB, DEFAULT_MINUTES = 1000, 10
 # On a cluster every job starts Snakemake again beside its program, which takes up to 330 MB.
 SNAKEMAKE_MB = 400
 EVERY_CORE = 4096  # Snakemake lowers a job's threads to the cores that it has
+# glibc then reuses what is freed. Mapping it anew takes up to a quarter of a trial's time.
+KEEP_MEMORY = "MALLOC_MMAP_MAX_=0 MALLOC_TRIM_THRESHOLD_=4000000000"
 PUBLISHED = {
     "reproduce": "figures",
     "default": "figures",
@@ -255,9 +257,11 @@ def code(program: str, kind: str = "", names: tuple[str, ...] = ()) -> list[str]
     return [*sources(f"experiments.workflow.{program}", *modules), PINS, *(DATA if kind else [])]
 
 
-def command(program: str, arguments: str, conda: bool) -> str:
+def command(program: str, arguments: str, conda: bool, keep_memory: bool = False) -> str:
     """A rule's shell command, with the conda environment's Python or else with this one."""
     python = "python" if conda else shlex.quote(sys.executable)
     # Jobs use the checkout's library, and one BLAS thread whatever `threads` they hold.
     variables = "PYTHONPATH=src:. OPENBLAS_NUM_THREADS=1"
+    if keep_memory:
+        variables += f" {KEEP_MEMORY}"
     return f"{variables} {python} -m experiments.workflow.{program} {arguments} > {{log:q}} 2>&1"

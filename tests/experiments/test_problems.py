@@ -21,6 +21,7 @@ from experiments.problems import (
     schur,
     sphere,
 )
+from tests.approximate.units.stubs import spy
 from tests.helpers import random, relative
 
 
@@ -88,6 +89,16 @@ def test_fmm3d_gives_the_kernels_products(rng, columns):
     pytest.importorskip("fmm3dpy")
     X = random(rng, (400, columns))
     assert relative(fmm.inverse_distances(kernel.helix(400)) @ X, kernel.matrix(400) @ X) < 1e-6
+
+
+def test_fmm3d_gives_the_same_bits_with_workers(rng, monkeypatch):
+    pytest.importorskip("fmm3dpy")
+    points, X = kernel.helix(100), random(rng, (100, 7))
+    alone = fmm.inverse_distances(points) @ X
+    monkeypatch.setenv("HODLR_JOB_THREADS", "2")
+    pools = spy(monkeypatch, fmm, "ProcessPoolExecutor")
+    assert np.array_equal(fmm.inverse_distances(points) @ X, alone)
+    assert [workers for workers, _ in pools] == [2]
 
 
 @pytest.mark.parametrize("points", [np.ones((3, 3)), np.full((2, 3), np.nan), np.eye(2)])

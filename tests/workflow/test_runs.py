@@ -154,6 +154,16 @@ def test_cluster_jobs_have_room_for_snakemake_and_trivial_ones_are_local(project
     assert min(int(asked[name]) for name in submitted) >= 300 + 330
 
 
+def test_benchmarks_run_with_the_allocator_that_users_have(project):
+    keep_only(project, "diagrams", "growth")
+    _, output = snakemake(project, "-n", "-p", "diagrams", "growth")
+    jobs = re.findall(r"^(.*) -m experiments.workflow.run_job (\w+)", output, re.M)
+    assert {(name, "MALLOC_" in line) for line, name in jobs} == {
+        ("diagrams", True),
+        ("growth", False),
+    }
+
+
 def test_a_users_matrix(project, tmp_path):
     x = np.random.default_rng(0).permutation(60)  # so the rank is 1 only in the points' order
     A, path = (1 + 2j) * np.tri(60)[np.ix_(x, x)], tmp_path / "my own matrix.mtx.gz"

@@ -17,7 +17,7 @@ PARAMETERS = {
 
 def jobs(p: Parameters) -> Iterator[Job]:
     check_budgets(p["n"], p["rank"], [p["budget"]], methods.HERMITIAN_FIT)
-    yield Job("fmm3d", {key: p[key] for key in PARAMETERS}, threads=2)
+    yield Job("fmm3d", {key: p[key] for key in PARAMETERS})
 
 
 def run(n: int, rank: int, budget: int, within: float | None) -> Iterator[Row]:

@@ -70,7 +70,8 @@ def jobs(p: Parameters) -> Iterator[Job]:
         }
         columns = 2 * n.bit_length() * (k / beta + k / beta**2) * count
         minutes = 5 + int(columns * FMM_SECONDS * n / 16384 / 60)
-        threads = 1 if k / beta**2 <= fmm.FEW else 2
+        # Workers are started anew for each product, which is worth its cost only in the long sweep.
+        threads = 1 if exact or k / beta**2 <= fmm.FEW else 2
         yield Job(f"k{k}-beta{beta}-{method}-fmm3d", settings, threads, minutes=minutes)
     for (k, beta, method), draws in _counts(p["redrawn"]).items():
         settings = {"n": n, "ranks": [k], "beta": beta, "trials": {method: 1}, "product": "exact"}
