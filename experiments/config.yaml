@@ -125,7 +125,7 @@ experiments:
     parameters: {n: 1024, rank: 10, beta: 0.5, trials: 400, oracle_trials: 100}
     quick: {n: 256, rank: 2, trials: 20, oracle_trials: 4}
   wishart:
-    mem_mb: 700
+    mem_mb: 1500
     minutes: 3
     parameters:
       n: 2048
@@ -291,7 +291,7 @@ experiments:
       problems: [{name: kernel, n: 256, rtol: 0.03}]
       trials: 10
   within:
-    mem_mb: 1200
+    mem_mb: 1400
     minutes: 4
     parameters:
       problems:

@@ -1,13 +1,15 @@
 import copy
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import yaml
 
 from experiments.workflow.plan import Plan, code
 from experiments.workflow.schema import ConfigError
+from tests.workflow.running import ROOT
 
-CONFIG = yaml.safe_load((Path(__file__).parents[2] / "experiments/config.yaml").read_text())
+CONFIG = yaml.safe_load((ROOT / "experiments/config.yaml").read_text())
 
 
 def changed(path, value):
@@ -44,6 +46,13 @@ def jobs(config, name):
 def test_mistakes_are_named_before_anything_runs(path, value, message):
     with pytest.raises(ConfigError, match=message):
         Plan(changed(path, value))
+
+
+def test_each_experiment_asks_for_the_memory_that_it_was_seen_to_take():
+    peaks = pd.read_csv(ROOT / "figures/costs.csv", index_col="experiment")["peak memory (MB)"]
+    experiments = Plan(CONFIG).experiments
+    asked = {e.name: max(job.mem_mb or e.mem_mb for job in e.jobs.values()) for e in experiments}
+    assert [name for name, peak in peaks.items() if peak > asked[name]] == []
 
 
 def test_a_job_asks_for_the_memory_that_reading_takes(tmp_path):

@@ -50,7 +50,7 @@ def jobs(p: Parameters) -> Iterator[Job]:
     if not set(check["ranks"]) <= set(p["ranks"]) or check["beta"] not in p["betas"]:
         raise ValueError("fmm_check must name points of the grid of ranks and betas")
     # A repeated point outside the grid is not run, so that the grid can be changed on its own.
-    repeated, dense_mb = _counts(p["repeated"]), 600 + 8 * n**2 // 2**20
+    repeated, dense_mb = _counts(p["repeated"]), 900 + 8 * n**2 // 2**20
     yield Job("optimum", {"n": n, "ranks": p["ranks"]}, mem_mb=1200)
     through_fmm = list(grid(p["ranks"], p["betas"]))
     if exact := p["kernel_product"] == "exact":

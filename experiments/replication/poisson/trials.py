@@ -46,7 +46,7 @@ def jobs(p: Parameters) -> Iterator[Job]:
         settings = {"n": p["n"], "k": k, "beta": beta, "trials": p["trials"]}
         columns = 2 * p["n"].bit_length() * k / beta**2
         for names in [[name] for name in methods.PEELING] if columns > WIDE else [methods.PEELING]:
-            megabytes = 400 + int(8 * p["n"] * columns / 2**20)
+            megabytes = 500 + int(8 * p["n"] * columns / 2**20)
             yield Job(
                 f"k{k}-beta{beta:.4g}-{'-'.join(names)}",
                 {**settings, "names": names},
