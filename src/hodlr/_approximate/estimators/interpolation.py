@@ -16,18 +16,24 @@ SMALL = 6000  # entries in a stack
 LARGEST_CORE = 0.4  # share of a window
 
 
-def _factor(rows: Array, floor: float) -> tuple[Array, Array]:
-    """R with ``||R a|| = ||a @ rows||``, and its inverse L. No pivot is below `floor`.
-
-    Regressing row i on the others of the first j rows leaves a residual of ``1 / ||L[i, :j]||``.
-    """
+def _triangle(rows: Array, floor: float) -> Array:
+    """R with ``||R a|| = ||a @ rows||``. No pivot is below `floor`."""
     R: Any = np.linalg.qr(rows.mT, mode="r")
     pivots = diagonals(R)
     pivots[abs(pivots) < floor] = floor
+    return R
+
+
+def _factor(rows: Array, floor: float) -> tuple[Array, Array]:
+    """That R, and its inverse L.
+
+    Regressing row i on the others of the first j rows leaves a residual of ``1 / ||L[i, :j]||``.
+    """
+    R = _triangle(rows, floor)
     if R.size < SMALL:
         return R, np.linalg.inv(R)
     # NumPy has no triangular solve, and on a large stack its general one is several times slower.
-    L = np.zeros(R.shape, R.dtype)
+    L, pivots = np.zeros(R.shape, R.dtype), diagonals(R)
     diagonals(L)[:] = 1 / pivots
     multipliers = R / -pivots[..., None]
     for i in range(R.shape[-1] - 1, 0, -1):
@@ -35,10 +41,20 @@ def _factor(rows: Array, floor: float) -> tuple[Array, Array]:
     return R, L
 
 
+def _centre_row(R: Array) -> Array:
+    """Row 1 of L alone, by substitution."""
+    row = np.zeros(R.shape[:-1], R.dtype)
+    row[..., 1] = 1
+    for i in range(1, R.shape[-1]):
+        row[..., i] /= R[..., i, i]
+        row[..., i + 1 :] -= row[..., i, None] * R[..., i, i + 1 :]
+    return row
+
+
 def best_width(rows: Array, floor: float, least: int) -> int:
     """The number of members that predict the centres best, by generalized cross-validation."""
-    L = _factor(rows, floor)[1]
-    precision = squares(L[..., 1, :]).cumsum(axis=-1)[..., 1::2]  # (sides, windows, width)
+    row = _centre_row(_triangle(rows, floor))
+    precision = squares(row).cumsum(axis=-1)[..., 1::2]  # (sides, windows, width)
     widths = np.arange(1, precision.shape[-1] + 1)
     spare = rows.shape[-1] - 2 * widths + 1
     errors = (precision**-0.5).mean(axis=(0, 1)) / spare
