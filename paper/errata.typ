@@ -6,7 +6,7 @@ Where the paper's text and its figures disagree, this project follows the figure
 
 + *Relative error.* The displayed definition mixes norms with squared norms. The figures show $norm(A - H) \/ norm(A - A^star) - 1$: with that, our values are from #number("poisson-readings", "least") to #number("poisson-readings", "most") times theirs, at #number("poisson-readings", "points") points. This report calls that the excess error.
 
-+ *Which methods converge.* One sentence names RSVD1 among them where RSVD2 is meant. At the largest sketch, RSVD1's excess error is still #number("poisson-stagnate", "least") or more.
++ *Which methods converge.* One sentence names RSVD1 among them where RSVD2 is meant. At the largest sketch, RSVD1’s excess error is still #number("poisson-stagnate", "least") or more.
 
 + *The kernel figure's axis.* It is labelled as absolute error, but the values are divided by $norm(A)$, which is #number("kernel-norm", "norm"). After that division, our values are from #number("kernel-readings", "least") to #number("kernel-readings", "most") times theirs, at #number("kernel-readings", "points") points.
 
@@ -22,7 +22,7 @@ Where the paper's text and its figures disagree, this project follows the figure
 
 + *The theorem on RSVD peeling (Theorem A.1) is false for large $n$,* and true once the left sketch has random signs. @rsvd proves both. Its proof in the paper also has $2 norm(E)^2$ where the perturbation bound gives $8 norm(E)^2$; ours does without that bound.
 
-+ *The kernel figure's caption* blames a regression sketch that is too large. It is too small: from the smallest $beta$ to the largest, which narrows the sketch, GN1's error grows by a factor of #number("kernel-regression", "least") or more.
++ *The kernel figure's caption* blames a regression sketch that is too large. It is too small: from the smallest $beta$ to the largest, which narrows the sketch, GN1’s error grows by a factor of #number("kernel-regression", "least") or more.
 
 + *Slips.* In the proof of the block lemma of Section 5.2, the bound on the expected $norm(M)^2$ drops its factor $1 \/ t_R$. That lemma, the theorem after it and Theorem A.1 each list "$s_R$, $t_L$, and $s_R$" as the sizes that their conditions constrain. These are $s_R$, $t_R$ and $s_L$, or $t_L$ in Theorem A.1.
 

@@ -84,7 +84,7 @@ The first is small enough to follow by hand. Truncating its top level leaves a r
 
 #outputs("worked_example")
 
-The second has two nonzero columns. The larger one takes up the whole rank of every block, and the other is left behind on every level. RSVD1's excess error grows as $n$ to the power #number("hard-growth", "exponent"), as #see("hard_growth") shows.
+The second has two nonzero columns. The larger one takes up the whole rank of every block, and the other is left behind on every level. RSVD1’s excess error grows as $n$ to the power #number("hard-growth", "exponent"), as #see("hard_growth") shows.
 
 #outputs("hard")
 
@@ -114,6 +114,7 @@ For truncated generalized Nyström the paper's analysis needs $s_L$ of order $k 
 
 #outputs("exponent")
 
+#place.flush()
 #include "rsvd.typ"
 
 = Errata <errata>
@@ -155,7 +156,6 @@ A value read off Figure 4, 5 or 8 is a mean of 20 trials. We allow it a factor o
 - Gaussian variables are generated in single precision, for speed. All arithmetic on them is in double precision, except in the early sweeps of the joint fit.
 - The figures add the spread over trials and the optimal error.
 
-// The extension has more figures than text. They float on among the proofs, which have none.
 #include "extension.typ"
 
 #context if unplaced().len() > 0 {
@@ -163,6 +163,7 @@ A value read off Figure 4, 5 or 8 is a mean of 20 trials. We allow it a factor o
   for name in unplaced() { shown(name) }
 }
 
+#place.flush()
 #include "certificate.typ"
 
 #bibliography("references.bib", title: "References")
