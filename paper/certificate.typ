@@ -2,7 +2,7 @@
 
 _This section is this project's own._
 
-The paper fixes its sketches beforehand, large enough for the worst matrix. We instead compute an estimate $B$ of $A$ by any means, truncate it, and then _prove_ how near the result is to the optimum, from the singular values of $B$'s blocks and a few more products. `approximate(A, rank, within=1.1)` takes products until it has proved $norm(A - H) <= 1.1 norm(A - A^star)$.
+The paper fixes its sketches beforehand, large enough for the worst matrix. We instead compute an estimate $B$ of $A$ by any means, truncate it, and then _prove_ how near the result is to the optimum, from the singular values of $B$’s blocks and a few more products. `approximate(A, rank, within=1.1)` takes products until it has proved $norm(A - H) <= 1.1 norm(A - A^star)$.
 
 *The quality of the result is proved. The number of products is only measured.* Nothing bounds it but the cost of reading the whole matrix, which is what happens when no proof is found. So the paper's lower bound on the products for the worst matrix is not contradicted.
 

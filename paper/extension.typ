@@ -34,13 +34,13 @@ The regression in step 1 is Levitt and Martinsson's. The nearest relative that w
 
 The rival that we run is Levitt and Martinsson's HSS method, with one rank for all levels. It must be given that rank, so the loop around it is ours: the sketch starts at 8 columns and grows by 10%, three ranks are tried at each width, and 8 counted probes must show 0.8 of the tolerance. It is given symmetry and the order of the points wherever `approximate` has them, and its result is not truncated.
 
-*Without points.* To the paper's two matrices we add Laplace's double layer operator on a star-shaped curve, the Schur complement on the middle line of a five-point Laplacian, and a squared exponential covariance on a line. Over #number("rivals-hss", "points") problems and tolerances (#see("rival_products")), `approximate` takes #number("rivals-hss", "mean") times the rival's products in the geometric mean, and #number("rivals-hss", "worst") times at worst. If the rival is told its sketch in hindsight and spared the probes, the mean is #number("rivals-hss", "tuned"). Against peeling without truncation, also tuned in hindsight, it is #number("rivals-hss", "peeling").
+*Without points.* To the paper's two matrices we add Laplace's double layer operator on a star-shaped curve, the Schur complement on the middle line of a five-point Laplacian, and a squared exponential covariance on a line. Over #number("rivals-hss", "points") problems and tolerances (#see("rival_products")), `approximate` takes #number("rivals-hss", "mean") times the rival's products in the geometric mean, and #number("rivals-hss", "worst") times at worst. In #number("rivals-hss", "tuned_points") of those cases we also have the rival told its sketch in hindsight and spared the probes; the ratio is then #number("rivals-hss", "tuned") in the mean and #number("rivals-hss", "tuned_worst") at worst. Against peeling without truncation, tuned in hindsight in every case, it is #number("rivals-hss", "peeling") and #number("rivals-hss", "peeling_worst").
 
 #outputs("rivals")
 
-*In two dimensions.* The problems are the solution operator of a diffusion equation with a variable coefficient, the Gauss–Newton Hessian for finding that coefficient, Laplace's single layer on a sphere, and a Matérn covariance on random points of a square. Over #number("surfaces-hss", "points") cases (#see("surface_tolerance"); trials of each: #setting("surfaces", "trials")) the ratio to HSS is #number("surfaces-hss", "mean") in the mean and #number("surfaces-hss", "worst") at worst. Three methods that suit two dimensions were measured outside this workflow, once each and tuned in hindsight: H2Opus in its own code, and our transcriptions of skeletonization and of Schäfer and Owhadi's sparse Cholesky factor @schaefer. Against the best of them in each case, the ratio is #number("surfaces-hss", "quoted") in the mean and #number("surfaces-hss", "quoted_worst") at worst. The transcriptions were unstable on the Matérn and Hessian problems, so their authors' code may do better.
+*In two dimensions.* The problems are the solution operator of a diffusion equation with a variable coefficient, the Gauss–Newton Hessian for finding that coefficient, Laplace's single layer on a sphere, and a Matérn covariance on random points of a square. Over #number("surfaces-hss", "points") cases (#see("surface_tolerance")\; trials of each: #setting("surfaces", "trials")) the ratio to HSS is #number("surfaces-hss", "mean") in the mean and #number("surfaces-hss", "worst") at worst. Three methods that suit two dimensions were measured outside this workflow, once each and tuned in hindsight: H2Opus in its own code, and our transcriptions of skeletonization and of Schäfer and Owhadi's sparse Cholesky factor @schaefer. Against the best of them in each case, the ratio is #number("surfaces-hss", "quoted") in the mean and #number("surfaces-hss", "quoted_worst") at worst. The transcriptions were unstable on the Matérn and Hessian problems, so their authors' code may do better.
 
-From $n$ = #number("steadiness", "smaller") to #number("steadiness", "largest") the median products of #setting("steadiness", "trials") trials grow by a factor of at most #number("steadiness", "products"), and those of nested bases by at least #number("steadiness", "nested") (#see("surface_growth"), #see("surface_repeats")). The result is still HODLR, so the numbers that it stores in each row grow by up to #number("steadiness", "size"). The largest takes #number("steadiness", "megabytes") MB.
+From $n$ = #number("steadiness", "smaller") to #number("steadiness", "largest") the median products of #setting("steadiness", "trials") trials grow by a factor of at most #number("steadiness", "products"), and those of nested bases, in one trial, by at least #number("steadiness", "nested") (#see("surface_growth"), #see("surface_repeats")). The result is still HODLR, so the numbers that it stores in each row grow by up to #number("steadiness", "size"). The largest takes #number("steadiness", "megabytes") MB.
 
 #outputs("surfaces")
 #outputs("steadiness")
@@ -62,6 +62,12 @@ At the size of the paper's kernel figure, $n$ = #number("within-fmm", "n"), and 
 #outputs("within")
 #outputs("large_fit")
 
+== A preconditioner
+
+We solve the kernel system of order #setting("application", "n"), shifted by #setting("application", "shift") times the identity, with GMRES and products by FMM3D (#see("preconditioner")). The set-up takes #cell("preconditioner_costs", "set-up", row: 1) products, and the saving outweighs it from #cell("preconditioner_costs", "pays from", row: 1) right-hand sides on.
+
+#outputs("application")
+
 == Error at a fixed rank
 
 The paper's four methods truncate on every level, which practical codes do not, so they are no fair baseline. #see("error_against_products") adds peeling that truncates once at the end, the HSS method truncated likewise, and the best multiple of the identity. The first two get the best of three settings at each budget, chosen on separate trials, and spend nothing on an estimate of their error. Trials for each point: #setting("comparison", "trials").
@@ -69,9 +75,3 @@ The paper's four methods truncate on every level, which practical codes do not, 
 *Where it loses.* #see("fit_losses") lists every budget at which another method is clearly better. Peeling recovers an exactly HODLR matrix from fewer products. At the very smallest budgets, where probes take a large share, HSS can be far ahead. On flat spectra nothing does much better than a multiple of the identity. The window estimator computes more than nested bases do, and both more than peeling, so it pays only when products are dear.
 
 #outputs("comparison")
-
-== A preconditioner
-
-We solve the kernel system of order #setting("application", "n"), shifted by #setting("application", "shift") times the identity, with GMRES and products by FMM3D (#see("preconditioner")). The set-up takes #cell("preconditioner_costs", "set-up", row: 1) products, and the saving outweighs it from #cell("preconditioner_costs", "pays from", row: 1) right-hand sides on.
-
-#outputs("application")

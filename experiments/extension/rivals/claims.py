@@ -16,15 +16,17 @@ MOST = 0.9
 def claims(rows: pd.DataFrame) -> Iterator[Claim]:
     table = medians(rows)
     quoted, ours = table.dropna(subset="tuned_hss"), rows[rows.method == FIT]
-    ratios = table[FIT] / table[hss.LABEL]
+    ratios, peeling = (table[FIT] / table[rival] for rival in (hss.LABEL, late_truncation.LABEL))
     numbers = {
         "mean": gmean(ratios),
         "worst": ratios.max(),
         "points": len(ratios),
-        "peeling": gmean(table[FIT] / table[late_truncation.LABEL]),
+        "peeling": gmean(peeling),
+        "peeling_worst": peeling.max(),
     }
     if len(quoted):
-        numbers["tuned"] = gmean(quoted[FIT] / quoted.tuned_hss)
+        tuned = quoted[FIT] / quoted.tuned_hss
+        numbers |= {"tuned": gmean(tuned), "tuned_worst": tuned.max(), "tuned_points": len(tuned)}
     met = (ours.error <= ours.rtol).mean()
     yield Claim(
         "rivals-hss",
