@@ -312,7 +312,7 @@ experiments:
       more_ratios: [2, 1.01]
       inverse_betas: [2, 4]
   large_fit:
-    mem_mb: 3000
+    mem_mb: 1500
     minutes: 8
     parameters: {n: 16384, rank: 8, within: 1.1, budget: 400}
     quick: {n: 512, rank: 4}
