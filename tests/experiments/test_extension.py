@@ -58,6 +58,13 @@ def test_as_n_grows_only_the_default_is_repeated_and_hss_skips_the_largest():
     assert rows.error.max() < 0.12
 
 
+def test_a_growth_job_needs_a_valid_size_and_memory_for_a_stored_matrix_at_most():
+    grid = {"cases": [{"name": "diffusion", "rtol": 0.1}], "sizes": [2**14, 2**16], "trials": 1}
+    assert {job.mem_mb for job in steadiness.jobs(grid)} == {1200 + 2048}
+    with pytest.raises(ValueError, match="square n"):
+        list(steadiness.jobs({**grid, "sizes": [64, 128]}))
+
+
 @pytest.mark.parametrize(
     ("products", "later", "error", "holds"),
     [
@@ -77,6 +84,9 @@ def test_the_checks_in_two_dimensions_can_fail(products, later, error, holds):
         steadiness_claims.claims(rows),
     )
     assert [versus.holds, growth.holds] == holds
+    assert (growth.numbers["size"], growth.numbers["megabytes"]) == pytest.approx(
+        (1 / 4, 0.954), 1e-3
+    )
 
 
 def test_the_true_ratio_is_taken_on_the_tree_of_the_points():
