@@ -9,7 +9,7 @@ from .._core.estimate import estimate
 from .estimators import Estimator
 from .estimators.base import Abandoned, Candidate
 from .progress import Monitor
-from .samples import LEAST_PROBES, Samples
+from .samples import Samples
 
 
 class Estimate(NamedTuple):
@@ -46,8 +46,8 @@ class Contest:
         candidate = estimator.run(sketches, aim, limit, self.seed)
         if isinstance(candidate, Abandoned):
             return Estimate(estimator, None, candidate.error)
-        steering = self.samples.posed(self.samples.forward.part(width, width + LEAST_PROBES))
-        return Estimate(estimator, candidate, estimate(steering.residual(candidate)))
+        error = estimate(self.samples.steering(width).residual(candidate))
+        return Estimate(estimator, candidate, error)
 
     def announce(self, best: Estimate) -> None:
         self.monitor.announce(best.error * self.samples.unit)

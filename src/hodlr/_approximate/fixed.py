@@ -83,7 +83,7 @@ def _sketch(
     """The sketch's last columns steer every choice. The probes after them only judge the result."""
     width = int(samples.affordable_width(probes))
     samples.draw(width + probes, width)
-    steering = samples.forward.part(width - LEAST_PROBES, width)
+    steering = samples.steering(width - LEAST_PROBES)
     best, result = _best(samples, contest, rank, width - LEAST_PROBES, noise)
     useless = _error(result, steering) > estimate(steering.images)
 
@@ -117,7 +117,7 @@ def _best(
     A dearer estimator wins if its error is lower before truncation or after it. The second is for
     the fit, which is narrow: its error holds much that the others lose only when truncated.
     """
-    steering = samples.forward.part(width, width + LEAST_PROBES)
+    steering = samples.steering(width)
     first, *others = contest.entrants(width)
     best = contest.run(first, width, noise.floor, spare=first.held_out)
     assert best.candidate is not None

@@ -142,20 +142,11 @@ def approximate(
     (True, 100)
     """
     operator = Operator(A, needs_adjoint=not (hermitian or symmetric))
+    n, dtype = operator.n, operator.dtype
     options = Options(
-        operator.n,
-        operator.dtype,
-        rank,
-        rtol,
-        atol,
-        points,
-        leaf_size,
-        estimator,
-        failure,
-        within,
-        workers,
+        n, dtype, rank, rtol, atol, points, leaf_size, estimator, failure, workers, within
     )
-    samples = Samples(options.tree, operator.dtype, hermitian, budget=budget, symmetric=symmetric)
+    samples = Samples(options.tree, dtype, hermitian, symmetric, budget)
     outcome = run.on_operator(
         operator, samples, options, rng, callback, progress, checkpoint, executor, equilibrate
     )
@@ -207,20 +198,9 @@ def from_products(
     """
     pairs, dtype = supplied.checked(X, AX, W, AhW, hermitian or symmetric)
     counts = pairs[0].columns, sum(pair.columns for pair in pairs[1:])
-    options = Options(
-        len(pairs[0].images),
-        dtype,
-        rank,
-        rtol,
-        atol,
-        points,
-        leaf_size,
-        estimator,
-        failure,
-        None,
-        workers,
-    )
-    samples = Samples(options.tree, dtype, hermitian, symmetric=symmetric)
+    n = len(pairs[0].images)
+    options = Options(n, dtype, rank, rtol, atol, points, leaf_size, estimator, failure, workers)
+    samples = Samples(options.tree, dtype, hermitian, symmetric)
     supplied.fill(samples, pairs, *run.least_sketch(options))
     if failure is not None and samples.vectors is Vectors.OTHER:
         raise ValueError(

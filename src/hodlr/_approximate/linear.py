@@ -80,7 +80,7 @@ def approximate_inverse(
     operator = Operator(A, needs_adjoint=not (hermitian or symmetric))
     tol = tolerance("tol", tol, 8 * float(np.finfo(operator.dtype).eps), math.inf)
     options = _options(operator, None, tol, points, failure, workers, inverse=True)
-    samples = Samples(options.tree, operator.dtype, hermitian, None, budget, symmetric, True)
+    samples = Samples(options.tree, operator.dtype, hermitian, symmetric, budget, inverse=True)
     outcome = run.on_operator(
         operator, samples, options, rng, callback, progress, checkpoint, executor
     )
@@ -122,7 +122,7 @@ def surrogate(
         raise TypeError("give rtol, atol or both")
     operator = Operator(A, needs_adjoint=not (hermitian or symmetric))
     options = _options(operator, rtol, atol, points, failure, workers, inverse=False)
-    samples = Samples(options.tree, operator.dtype, hermitian, None, budget, symmetric)
+    samples = Samples(options.tree, operator.dtype, hermitian, symmetric, budget)
     outcome = run.on_operator(
         operator, samples, options, rng, callback, progress, checkpoint, executor
     )
@@ -141,7 +141,7 @@ def _options(
     """Those of `approximate` with the window estimator, except that nothing is truncated."""
     n, dtype = operator.n, operator.dtype
     options = Options(
-        n, dtype, None, rtol, atol, points, None, "window", failure, None, workers, inverse
+        n, dtype, None, rtol, atol, points, None, "window", failure, workers, inverse=inverse
     )
     assert isinstance(options.target, Tolerance)
     options.target = replace(options.target, truncation=0, atol_name="tol" if inverse else "atol")

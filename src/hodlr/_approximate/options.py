@@ -33,8 +33,8 @@ class Options:
         leaf_size: int | None,
         estimator: str | None,
         failure: float | None,
+        workers: int,
         within: float | None = None,
-        workers: int = 1,
         inverse: bool = False,
     ) -> None:
         has_tolerance, eps = rtol is not None or atol is not None, float(np.finfo(dtype).eps)

@@ -35,9 +35,8 @@ class Samples:
         tree: Tree,
         dtype: np.dtype,
         hermitian: bool,
-        source: Source | None = None,
-        budget: int | None = None,
         symmetric: bool = False,
+        budget: int | None = None,
         inverse: bool = False,
     ) -> None:
         self.tree = tree.unordered()
@@ -47,7 +46,8 @@ class Samples:
         self.sides = 1 if hermitian or symmetric else 2  # on which products are made
         self.result_dtype, self.dtype = dtype, np.result_type(dtype, float)
         self.eps = float(np.finfo(dtype).eps)
-        self.source, self.inverse = source, inverse
+        self.source: Source | None = None
+        self.inverse = inverse
         self.budget = None if budget is None else checks.count("budget", budget)
         self.length = 2.0 ** (tree.n.bit_length() // 2)  # about that of a Gaussian vector
         self.vectors = Vectors.GAUSSIAN
@@ -75,6 +75,10 @@ class Samples:
         if self.mirrored:
             return [forward, forward.part(0, width - held_out).conj()]
         return [forward, self.posed(self.backward)][: self.sides]
+
+    def steering(self, width: int) -> Sketch:
+        """The probes just after a sketch of this width, by which its estimates are compared."""
+        return self.posed(self.forward.part(width, width + LEAST_PROBES))
 
     def probes(self, start: int, count: int) -> Sketch:
         """The forward products from column `start` on: `count` of them, or what the budget allows.

@@ -67,7 +67,7 @@ class WindowJudge(Judge):
         a product on each power, and none on an M that is too poor for that.
         """
         samples = self.samples
-        x = samples.posed(samples.forward.part(width, width + 1)).residual(M)
+        x = samples.steering(width).part(0, 1).residual(M)
         if not 0 < norm(x) < (math.inf if width >= PATIENCE else 1 / 2):
             return 0
         gains = [0.0]

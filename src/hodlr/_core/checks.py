@@ -25,6 +25,10 @@ def count(name: str, value: Any, least: int = 1, why: str = "") -> int:
     return operator.index(value)
 
 
+def is_permutation(indices: Array, n: int) -> bool:
+    return indices.shape == (n,) and np.array_equal(np.sort(indices), np.arange(n))
+
+
 def threads(workers: Any) -> int:
     """The number of threads. As in `scipy.fft`, -1 is one for each processor, -2 one fewer."""
     processors = os.cpu_count() or 1

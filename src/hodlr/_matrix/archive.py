@@ -92,9 +92,8 @@ def read(file: BinaryIO, name: str) -> Fields:
 def _parse(data: bytes) -> Array:
     stream, npy = io.BytesIO(data), np.lib.format
     old = npy.read_magic(stream) == (1, 0)
-    shape, fortran, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(
-        stream
-    )
+    read_header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
+    shape, fortran, dtype = read_header(stream)
     if math.prod(shape) * dtype.itemsize != len(data) - stream.tell():
         raise ValueError(f"an entry does not hold the shape {shape} that it claims")
     array = np.frombuffer(data, dtype, offset=stream.tell())

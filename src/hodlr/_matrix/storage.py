@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._core.checks import Array, finite_array, working_dtype
+from .._core.checks import Array, finite_array, is_permutation, working_dtype
 from .._core.factors import Factors
 from .._core.tree import Tree
 from .archive import Fields, decoded
@@ -62,7 +62,7 @@ def _decode(fields: Fields) -> Parts:
         or not left.shape == right.shape == (tree.size, sum(ranks))
     ):
         raise ValueError("the shapes of its arrays disagree")
-    if order.size and not np.array_equal(np.sort(order), np.arange(tree.n)):
+    if order.size and not is_permutation(order, tree.n):
         raise ValueError("its order is not a permutation")
     if not all(np.isfinite(array).all() for array in (left, right, leaves)):
         raise ValueError("it contains NaN or Inf")
@@ -84,10 +84,8 @@ def _decode_scales(fields: Fields, n: int) -> Scales | None:
 def _decode_probes(fields: Fields, n: int) -> Probes | None:
     if int(fields["version"]) < 4 or not fields["probes"].size:
         return None
-    both, factor = (
-        finite_array("its probes", fields["probes"]),
-        float(fields["probe_factor"].item()),
-    )
+    both = finite_array("its probes", fields["probes"])
+    factor = float(fields["probe_factor"].item())
     if both.ndim != 3 or both.shape[:2] != (2, n) or not factor >= 1:
         raise ValueError(f"its probes are not two arrays of {n} rows, with a factor of at least 1")
     vectors, images = both.astype(np.result_type(both, float))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._core.checks import Array, finite_array, working_dtype
+from .._core.checks import Array, finite_array, is_permutation, working_dtype
 from .archive import Fields, decoded
 from .report import Report, from_json, to_json
 from .windows import Step, Windows
@@ -68,9 +68,9 @@ def _decode(fields: Fields) -> Parts:
         )
     )
     removed = np.concatenate([remaining, *(step.members[:, : step.core].ravel() for step in steps)])
-    if not _is_permutation(removed, n) or not np.all((members >= 0) & (members < n)):
+    if not is_permutation(removed, n) or not np.all((members >= 0) & (members < n)):
         raise ValueError(f"its windows do not remove each of {n} unknowns once")
-    if order.size and not _is_permutation(order, n):
+    if order.size and not is_permutation(order, n):
         raise ValueError("its order is not a permutation")
     windows = Windows(steps, remaining, root, low_rank, hermitian)
     report = from_json(fields["report"].item())
@@ -82,7 +82,3 @@ def _split(flat: Array, shapes: list[tuple[int, ...]]) -> list[Array]:
     if flat.shape != (sum(sizes),):
         raise ValueError("the shapes of its arrays disagree")
     return list(map(np.reshape, np.split(flat, np.cumsum(sizes, dtype=int)[:-1]), shapes))
-
-
-def _is_permutation(indices: Array, n: int) -> bool:
-    return indices.shape == (n,) and np.array_equal(np.sort(indices), np.arange(n))

@@ -14,7 +14,8 @@ def live(A, rng, budget=None, hermitian=True, tree=None):
     """Samples in the units of A."""
     operator = Operator(A, needs_adjoint=not hermitian)
     source = Source(operator, int(rng.integers(2**63)), lambda: None)
-    samples = Samples(tree or hodlr.Tree(operator.n, 8), operator.dtype, hermitian, source, budget)
+    samples = Samples(tree or hodlr.Tree(operator.n, 8), operator.dtype, hermitian, budget=budget)
+    samples.source = source
     samples.scale = 1
     return samples
 
