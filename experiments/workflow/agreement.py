@@ -10,16 +10,21 @@ from collections.abc import Iterator
 from decimal import Decimal
 from itertools import zip_longest
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 import yaml
 
+from .draw import draw
 from .imports import ROOT
 from .plan import Experiment, Plan
 from .spread import DIFFERS, MOVED, ROUND_OFF, SAME, SINGLE, Number, numbers
+from .tables import read_rows
 
 NUMBER = re.compile(r"(?<![\w.])(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
 TOLERANCE = 0.005  # relative, on top of one unit in the last printed digit
+DERIVED = 2 / 3  # a fraction that its row may derive from round-off may differ by a factor of 3
+LARGE = 1000  # from here on, tables print numbers without their fractions
 LISTED = 8  # differences that are named
 PARTS = {
     "The paper's numbers": ("replication", "theory"),
@@ -41,21 +46,25 @@ def keep_committed(files: list[str], folder: Path) -> None:
                 shutil.copy(ROOT / file, folder)
 
 
-def _same_number(first: str, second: str) -> bool:
+def _same_number(first: str, second: str, beside_round_off: bool) -> bool:
     a, b = float(first), float(second)
-    # The finer of the two last digits: "0.1" may be 0.1000 without its zeros, and is not 0.19.
+    size = max(abs(a), abs(b))
+    if size < ROUND_OFF:
+        return True
     fractions = [text for text in (first, second) if not text.lstrip("-").isdigit()]
-    exponents = [int(Decimal(text).as_tuple().exponent) for text in fractions]
-    last_digit = 1.001 * 10.0 ** min(exponents) if exponents else 0
-    return abs(a - b) <= last_digit + TOLERANCE * max(abs(a), abs(b))
+    if not fractions:  # a count, or a large number that has lost its fraction in print
+        return a == b if size < LARGE else abs(a - b) <= TOLERANCE * size
+    # The finer of the two last digits: "0.1" may be 0.1000 without its zeros, and is not 0.19.
+    last_digit = 10.0 ** min(int(Decimal(text).as_tuple().exponent) for text in fractions)
+    return abs(a - b) <= 1.001 * last_digit + (DERIVED if beside_round_off else TOLERANCE) * size
 
 
 def _same_row(old: list[str], new: list[str]) -> bool:
-    """The numbers of a row that holds round-off may derive from it, and are not compared."""
     first, second = (NUMBER.split("|".join(row)) for row in (old, new))
-    if any(0 < abs(float(text)) < ROUND_OFF for text in first[1::2] + second[1::2]):
-        return first[::2] == second[::2]
-    return first[::2] == second[::2] and all(map(_same_number, first[1::2], second[1::2]))
+    beside_round_off = any(0 < abs(float(text)) < ROUND_OFF for text in first[1::2])
+    return first[::2] == second[::2] and all(
+        _same_number(a, b, beside_round_off) for a, b in zip(first[1::2], second[1::2], strict=True)
+    )
 
 
 def difference(old: Path, new: Path) -> str | None:
@@ -72,17 +81,28 @@ def difference(old: Path, new: Path) -> str | None:
     return None
 
 
+def _changed_tables(experiment: Experiment, old: Path, new: Path) -> list[Number]:
+    """Among them are the points of each figure's lines."""
+    tables = (Path(file).name for file in experiment.files if file.endswith((".csv", ".tsv")))
+    changes = (difference(old / x, new / x) for x in tables if (old / x).exists())
+    return [Number(DIFFERS, change) for change in changes if change]
+
+
 def _numbers(experiment: Experiment, old: Path, new: Path) -> list[Number]:
-    """Its trials, and if those are the same, the tables and figures that derive from them."""
+    """Its trials, and then the tables that derive from them."""
     name = Path(experiment.record).name
-    found = list(numbers(*(pd.read_csv(f / name, low_memory=False) for f in (old, new))))
+    found = list(numbers(read_rows(old / name), read_rows(new / name)))
     if experiment.section != "extension":  # only there does round-off steer a single trial
         found = [x._replace(state=DIFFERS) if x.state == SINGLE else x for x in found]
-    if all(x.state == SAME for x in found):
-        tables = (Path(file).name for file in experiment.files if file.endswith((".csv", ".tsv")))
-        changes = (difference(old / x, new / x) for x in tables if (old / x).exists())
-        found += [Number(DIFFERS, change) for change in changes if change]
-    return found
+    states = {x.state for x in found}
+    if DIFFERS in states:
+        return found
+    if states == {SAME}:
+        return found + _changed_tables(experiment, old, new)
+    # The tables have moved with the trials, so the present code redraws them from the old trials.
+    with TemporaryDirectory() as redrawn:
+        draw(experiment.name, old / name, redrawn)
+        return found + _changed_tables(experiment, old, Path(redrawn))
 
 
 def _verdicts(old: Path, new: Path) -> Iterator[str]:

@@ -36,8 +36,7 @@ def write_figure(figure: Figure, stem: Path, caption: str) -> None:
     write_caption(stem, caption)
 
 
-def main(experiment: str, trials: str, directory: str) -> None:
-    trials, directory = enter_project(trials, directory)
+def draw(experiment: str, trials: str | Path, directory: str | Path) -> None:
     plt.switch_backend("agg")
     plt.style.use(STYLE)
     rows = read_rows(trials)
@@ -54,4 +53,4 @@ def main(experiment: str, trials: str, directory: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    draw(sys.argv[1], *enter_project(*sys.argv[2:]))

@@ -11,7 +11,7 @@ from .files import write_text
 
 
 def read_rows(path: str | Path) -> pd.DataFrame:
-    return pd.read_csv(path, float_precision="round_trip", low_memory=False)
+    return pd.read_csv(path, low_memory=False)
 
 
 def _cell(value: Any) -> str:

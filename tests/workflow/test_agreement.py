@@ -4,12 +4,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 
 import hodlr
 from experiments.problems import hard
 from experiments.problems.base import operator
 from experiments.workflow import agreement
-from experiments.workflow.agreement import difference, keep_committed
+from experiments.workflow.agreement import compare, difference, keep_committed
+from experiments.workflow.draw import draw
+from experiments.workflow.imports import ROOT
+from experiments.workflow.plan import Plan
 from experiments.workflow.spread import DIFFERS, MOVED, SAME, SINGLE, numbers
 
 
@@ -18,6 +22,8 @@ from experiments.workflow.spread import DIFFERS, MOVED, SAME, SINGLE, numbers
     [
         ("a,0.01157,720", "a,0.01158,720", True),
         ("a,1.2e-15,0.0071", "a,1.8e-15,0.0105", True),
+        ("a,1.2e-15,0.0071", "a,1.8e-15,0.025", False),
+        ("a,1.2e-15,58500", "a,1.8e-15,56800", False),
         ("a,0,0.0071", "a,0,0.0105", False),
         ("a,58500", "a,58400", True),
         ("a,0.1", "a,0.19", False),
@@ -26,7 +32,10 @@ from experiments.workflow.spread import DIFFERS, MOVED, SAME, SINGLE, numbers
         ("a,100.1", "a,100.8", False),
         ("a,z = 0.02", "a,z = 0.01", True),
         ("a,0.01157", "a,0.0118", False),
-        ("a,72", "a,73", False),
+        ("a,2", "a,2.001", True),
+        ("a,1.2e-15", "a,-9e-12", True),
+        ("a,1.2e-15", "a,1.2e-09", False),
+        ("a,720", "a,721", False),
         ("a,holds", "a,FAILS", False),
         ("GN1,1", "GN2,1", False),
         ("a,1", "a,1\nb,2", False),
@@ -73,6 +82,26 @@ def test_a_wrong_constant_shows(rng, planted):
 
 def test_a_single_trial_has_no_spread(rng):
     assert states(trials(rng, 1), trials(rng, 1)) == {SAME, SINGLE}
+
+
+@pytest.mark.parametrize("moved", [False, True])
+def test_a_table_from_other_code_shows_whether_or_not_the_trials_have_moved(tmp_path, moved):
+    plan = Plan(yaml.safe_load((ROOT / "experiments/config.yaml").read_bytes()))
+    experiments = [e for e in plan.experiments if e.name == "tolerance"]
+    name, old, new = "tolerance.trials.csv.gz", tmp_path / "old", tmp_path / "new"
+    rows = pd.read_csv(ROOT / "figures" / name)
+    for folder in old, new:
+        folder.mkdir()
+        rows.to_csv(folder / name, index=False)
+        draw("tolerance", folder / name, folder)
+        if moved:  # the largest error, which the table shows
+            rows.loc[(rows.error / rows.rtol).idxmax(), "error"] *= 1.05
+    (table,) = old.glob("*.csv")
+    assert (table.read_text() != (new / table.name).read_text()) == moved
+    assert "none differs" in next(compare(experiments, old, new, claims=False))
+
+    table.write_text(table.read_text().replace(",256,", ",257,"))
+    assert "1 DIFFER" in next(compare(experiments, old, new, claims=False))
 
 
 def test_the_committed_version_is_that_of_git_or_else_of_the_first_run(tmp_path, monkeypatch):
