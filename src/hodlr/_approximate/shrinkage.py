@@ -1,7 +1,7 @@
 """Pulling a noisy result towards a multiple of the identity, as far as held-out products ask."""
 
 import numpy as np
-from scipy.optimize import lsq_linear
+import scipy
 
 from .._core.blocks import adj, by_node, diagonals, norm, siblings
 from .._core.factors import Factors
@@ -31,7 +31,7 @@ def shrunk(matrix: Factored, steering: Sketch, worthwhile: float) -> Factored | 
     if np.iscomplexobj(design):
         design, target = np.vstack([design.real, design.imag]), np.append(target.real, target.imag)
     sizes = np.where(design.any(axis=0), norm(design, axis=0), 1)
-    weights = lsq_linear(design / sizes, target, (0, sizes), method="bvls").x / sizes
+    weights = scipy.optimize.lsq_linear(design / sizes, target, (0, sizes), "bvls").x / sizes
     before, after = norm(steering.residual(matrix)) ** 2, norm(target - design @ weights) ** 2
     by_chance = 2 * len(parts) / len(target)
     if not after < (worthwhile - by_chance) * before:

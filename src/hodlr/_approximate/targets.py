@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from .._core import blocks
 from .._core.gaussian import gaussian
@@ -137,7 +137,8 @@ class Ratio:
             exact = 0
         if slack(lowest := math.log(math.ulp(1))) <= 0:
             return exact
-        return max(exact, result.distance * math.exp(brentq(slack, lowest, 0, xtol=0.02)))
+        log_share = scipy.optimize.brentq(slack, lowest, 0, xtol=0.02)
+        return max(exact, result.distance * math.exp(log_share))
 
     def rank_is_too_low(self, result: Result, error: float, unit: float) -> bool:
         return False

@@ -7,8 +7,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import linalg, optimize, special
 
 from .._core.checks import Array, count, finite_array, tolerance
 from ._a_priori import check_norms
@@ -34,7 +34,7 @@ def probe_factor(probes: int, failure: float) -> float:
     # for x below EPS. There the quantile can underflow, so it is taken by its logarithm.
     log_quantile = (math.log(failure) + math.lgamma(shape + 1)) / shape
     if log_quantile > math.log(EPS):
-        log_quantile = math.log(special.gammaincinv(shape, failure))
+        log_quantile = math.log(scipy.special.gammaincinv(shape, failure))
     with np.errstate(over="ignore"):
         return max(1.0, float(np.exp((math.log(shape) - log_quantile) / 2)))
 
@@ -83,7 +83,7 @@ def optimality(
     error, perturbation = float(error), float(perturbation)
 
     tails = [values[:, rank:].ravel() for values, rank in zip(levels, level_ranks, strict=True)]
-    distance = math.hypot(*(linalg.norm(tail) for tail in tails))
+    distance = math.hypot(*(scipy.linalg.norm(tail) for tail in tails))
     if error >= distance:
         return math.inf
 
@@ -130,10 +130,10 @@ def _least_excess(kept: Array, dropped: Array, error: float) -> float:
     kept_squares, dropped_squares = kept**2, dropped**2
 
     def excess(log_odds: float) -> float:
-        mu, rest = special.expit([log_odds, -log_odds])
+        mu, rest = scipy.special.expit([log_odds, -log_odds])
         gains = dropped_squares / rest - rest * kept_squares
         return float(error**2 / mu + np.maximum(gains, 0).sum())
 
     # It is convex in mu, and every mu gives a true bound, so an inexact search is safe.
     limits = (math.log(EPS), -math.log(EPS))
-    return float(optimize.minimize_scalar(excess, bounds=limits, method="bounded").fun)
+    return float(scipy.optimize.minimize_scalar(excess, bounds=limits, method="bounded").fun)
