@@ -28,7 +28,6 @@
   caption: caption,
   kind: "algorithm",
   supplement: [Algorithm],
-  placement: auto,
 )
 
 #let claim-table(kind) = {

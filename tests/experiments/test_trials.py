@@ -67,6 +67,14 @@ def test_the_buckets_experiment_extends_the_poisson_trials():
     assert set(rows.pairs) == {0, 1, 2}
 
 
+def test_points_of_the_kernel_figure_give_the_same_errors_together_as_alone():
+    grid = [(beta, method) for beta in (0.3, 0.5) for method in kernel.METHODS]
+    points = [{"rank": 2, "beta": beta, "method": method, "trials": 1} for beta, method in grid]
+    together = kernel.run(64, [], product="exact", points=points)
+    alone = (next(kernel.run(64, [2], beta, {method: 1}, "exact")) for beta, method in grid)
+    assert [row["error"] for row in together] == pytest.approx([row["error"] for row in alone])
+
+
 def test_repeating_a_kernel_point_keeps_its_first_trial():
     once, thrice = (list(kernel.run(64, [2], 0.5, {"GN1": count}, "exact")) for count in (1, 3))
     assert thrice[0] == pytest.approx(once[0])

@@ -119,7 +119,7 @@ def hodlr_structure(rows: pd.DataFrame) -> Figure:
         _box(ax, start, start, size, size, UNKNOWN)
     ax.set(xlim=(-0.2, n + 0.2), ylim=(n + 0.2, -0.2), aspect="equal")
     ax.set_axis_off()
-    labels = {WANTED: "factors of a block of low rank", UNKNOWN: "dense leaf"}
+    labels = {WANTED: "factors of a block\nof low rank", UNKNOWN: "dense leaf"}
     handles = [Patch(color=colour, label=label) for colour, label in labels.items()]
     ax.legend(handles=handles, loc="center left", bbox_to_anchor=(1.03, 0.5), fontsize=10)
     return fig

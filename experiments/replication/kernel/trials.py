@@ -46,14 +46,8 @@ def _counts(points: list[Row]) -> dict[tuple[int, float, str], int]:
     return {(x["rank"], x["beta"], x.get("method", "GN1")): x["trials"] for x in points}
 
 
-def _dense_mb(n: int) -> int:
+def dense_mb(n: int) -> int:
     return 900 + 8 * n**2 // 2**20
-
-
-def exact_job(n: int, k: int, beta: float, trials: dict[str, int]) -> Job:
-    """So many trials of each method at one point of the figure, with exact products."""
-    settings = {"n": n, "ranks": [k], "beta": beta, "trials": trials, "product": "exact"}
-    return Job(f"k{k}-beta{beta}", settings, mem_mb=_dense_mb(n))
 
 
 def fmm_job(n: int, k: int, beta: float, method: str, trials: int = 1, threads: int = 1) -> Job:
@@ -69,13 +63,21 @@ def jobs(p: Parameters) -> Iterator[Job]:
     if not set(check["ranks"]) <= set(p["ranks"]) or check["beta"] not in p["betas"]:
         raise ValueError("fmm_check must name points of the grid of ranks and betas")
     # A repeated point outside the grid is not run, so that the grid can be changed on its own.
-    repeated, dense_mb = _counts(p["repeated"]), _dense_mb(n)
+    repeated = _counts(p["repeated"])
     yield Job("optimum", {"n": n, "ranks": p["ranks"]}, mem_mb=1200)
     if p["kernel_product"] == "exact":
-        for k, beta in grid(p["ranks"], p["betas"]):
-            yield exact_job(
-                n, k, beta, {name: repeated.get((k, beta, name), 1) for name in METHODS}
-            )
+        for k in p["ranks"]:  # the trials of one rank share their passes over the matrix
+            points = [
+                {
+                    "rank": k,
+                    "beta": beta,
+                    "method": name,
+                    "trials": repeated.get((k, beta, name), 1),
+                }
+                for beta, name in grid(p["betas"], METHODS)
+            ]
+            settings = {"n": n, "ranks": [], "product": "exact", "points": points}
+            yield Job(f"k{k}", settings, mem_mb=dense_mb(n))
         for k, method in grid(check["ranks"], METHODS):
             yield fmm_job(n, k, check["beta"], method)
     else:
@@ -86,11 +88,11 @@ def jobs(p: Parameters) -> Iterator[Job]:
     for (k, beta, method), draws in _counts(p["redrawn"]).items():
         settings = {"n": n, "ranks": [k], "beta": beta, "trials": {method: 1}, "product": "exact"}
         yield Job(
-            f"k{k}-beta{beta}-{method}-redrawn", {**settings, "draws": draws}, mem_mb=dense_mb
+            f"k{k}-beta{beta}-{method}-redrawn", {**settings, "draws": draws}, mem_mb=dense_mb(n)
         )
     if p["faulty"]:
         settings = {"n": n, "ranks": [], "product": "exact", "faulty": p["faulty"]}
-        yield Job("faulty", settings, mem_mb=dense_mb)
+        yield Job("faulty", settings, mem_mb=dense_mb(n))
 
 
 def with_fault(A: LinearOperator) -> LinearOperator:
@@ -112,19 +114,21 @@ def run(
     product: str = "fmm3d",
     draws: int = 0,
     faulty: list[Row] | None = None,
+    points: list[Row] | None = None,
 ) -> Iterator[Row]:
-    """Run each method's `trials`, on the project's points or on so many other `draws` of them.
+    """Run each method's `trials` at one `beta`, or else these `points` of the figure.
 
-    With `faulty`, run those points with the fault of erratum 13. With neither, find the optima.
+    `faulty` points are run with the fault of erratum 13. With none of the three, find the optima.
+    The helix is the project's own, or is drawn anew so many times as `draws` says.
     """
     for draw in range(1, draws + 1) if draws else [0]:
         problem = kernel.problem(n, product, draw)
         facts = {"n": n, "draw": draw, "norm": problem.norm(), "faulty": bool(faulty)}
-        if not trials and not faulty:
+        counts = {(k, beta, name): count for k in ranks for name, count in (trials or {}).items()}
+        counts |= _counts(faulty or points or [])
+        if not counts:
             for k, optimum in zip(ranks, kernel.optima(n, ranks), strict=True):
                 yield {**facts, "k": k, "method": "optimum", "trial": 0, "error": optimum}
-        counts = {(k, beta, name): count for k in ranks for name, count in (trials or {}).items()}
-        counts |= _counts(faulty or [])
         numbered = [(*point, trial) for point, count in counts.items() for trial in range(count)]
         tasks = [partial(_peel, *trial, draw, bool(faulty)) for trial in numbered]
         A = problem.operator
