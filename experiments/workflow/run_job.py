@@ -46,9 +46,8 @@ def provenance() -> Row:
             " with edits" if edited else ""
         )
     with suppress(OSError, IndexError):
-        found["processor"] = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[
-            0
-        ]
+        processors = Path("/proc/cpuinfo").read_text()
+        found["processor"] = re.findall(r"model name\s*: (.*)", processors)[0]
     libraries = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
     names = {f"{x['internal_api']} {x['version']} ({x['num_threads']} thread)" for x in libraries}
     return {**found, "blas": ", ".join(sorted(names)) or "unknown", "cores": os.cpu_count()}

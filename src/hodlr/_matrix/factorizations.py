@@ -115,9 +115,8 @@ class ULV:
                 Q, _, lower, below, V = self.steps[level]
                 rhs, free = adj(Q) @ rhs, lower.shape[1]
                 # Reversed, the triangle is upper, and LU with pivoting is back substitution.
-                found[level] = np.linalg.solve(lower[:, ::-1, ::-1], rhs[:, free - 1 :: -1])[
-                    :, ::-1
-                ]
+                backwards = np.linalg.solve(lower[:, ::-1, ::-1], rhs[:, free - 1 :: -1])
+                found[level] = backwards[:, ::-1]
                 rhs = rhs[:, free:] - below @ found[level]
                 known = known + adj(V) @ found[level]
             if level:

@@ -151,13 +151,9 @@ class HODLR(OnTree):
         factors, leaves = coarsened(
             fine.tree, self.tree, fine._factors, fine.leaves, fine.hermitian
         )
-        report, hermitian = (
-            derived.total(self.report, fine.report),
-            self.hermitian and fine.hermitian,
-        )
-        return HODLR(
-            self.tree, self._factors.beside(factors), self.leaves + leaves, report, hermitian
-        )
+        factors, leaves = self._factors.beside(factors), self.leaves + leaves
+        report = derived.total(self.report, fine.report)
+        return HODLR(self.tree, factors, leaves, report, self.hermitian and fine.hermitian)
 
     def diagonal(self) -> Array:
         """The diagonal, as a new array."""
