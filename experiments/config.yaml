@@ -59,10 +59,17 @@ experiments:
       repeated: [{rank: 1, beta: 0.75, trials: 2}]
       faulty: [{rank: 1, beta: 0.75, method: RSVD1, trials: 1}]
   kernel_fmm_sweep:
-    group: extra  # run only by name: it takes six CPU-hours
+    group: extra  # run only by name: it takes five CPU-hours
     mem_mb: 1700
     minutes: 10
-    parameters: {n: 16384, ranks: [1, 5, 10, 15, 20, 25], betas: [0.3, 0.5, 0.75]}
+    parameters:
+      n: 16384
+      ranks: [1, 5, 10, 15, 20, 25]
+      betas: [0.3, 0.5, 0.75]
+      # The points where FMM3D's error is amplified beyond the limit.
+      controls:
+        - {rank: 1, beta: 0.75, method: GN1, trials: 8}
+        - {rank: 20, beta: 0.3, method: RSVD1, trials: 8}
     quick: {n: 256, ranks: [1], betas: [0.5]}
   hard:
     group: reproduce

@@ -9,9 +9,10 @@ from experiments.plots import style
 from experiments.problems.fmm import ACCURACY
 from experiments.replication import reference
 
-# What peeling may make of an error in its products, by passing it down the levels. The runs at
-# k = 25 and beta = 0.75 show 220. GN1 with a square regression can amplify it by any factor.
+# What peeling may make of an error in its products, by passing it down the levels. It is a rule of
+# thumb, which two points of `kernel_fmm_sweep` exceed.
 AMPLIFICATION = 5000
+POINT = ["k", "beta", "method"]
 # Figure 7 at the points of erratum 13, read by eye, by method and beta. All have k = 1.
 PUBLISHED = {("RSVD1", 0.75): 1.1, ("RSVD1", 0.5): 8, ("RSVD1", 0.3): 9, ("GN1", 0.75): 1.6e8}
 
@@ -22,17 +23,23 @@ def own_trials(rows: pd.DataFrame) -> pd.DataFrame:
     return own.drop_duplicates(["k", "beta", "method", "trial"]).astype({"truncate": bool})
 
 
-def both_products(rows: pd.DataFrame) -> pd.DataFrame:
-    """The trials that ran with both kinds of product. Raises if any pair disagrees.
+def paired(rows: pd.DataFrame) -> pd.DataFrame:
+    """The trials that ran with both kinds of product.
 
     Inexact products move H by a share of the norm of A, or of H if that is the larger. The error
     moves by no more than H does, so the smaller it is, the larger the share of it that may change.
     """
     first = rows.query("trial == 0 and draw == 0 and not faulty").dropna(subset="product")
-    errors = first.pivot(index=["k", "beta", "method"], columns="product", values="error")
+    errors = first.pivot(index=POINT, columns="product", values="error")
     pairs = errors.reindex(columns=["exact", "fmm3d"]).dropna().reset_index()
     pairs["relative difference"] = (pairs.fmm3d / pairs.exact - 1).abs()
     pairs["limit"] = AMPLIFICATION * ACCURACY * np.maximum(first.norm.iloc[0] / pairs.exact, 1)
+    return pairs
+
+
+def both_products(rows: pd.DataFrame) -> pd.DataFrame:
+    """The same pairs. Raises if any disagrees."""
+    pairs = paired(rows)
     if not np.all(pairs["relative difference"] <= pairs.limit):
         raise ValueError(f"FMM3D and the exact product disagree by more than the limit:\n{pairs}")
     return pairs

@@ -42,7 +42,7 @@ PARAMETERS = {
 FMM_SECONDS = 0.5  # for one column at n = 16384, with room to spare
 
 
-def _counts(points: list[Row]) -> dict[tuple[int, float, str], int]:
+def counts_of(points: list[Row]) -> dict[tuple[int, float, str], int]:
     return {(x["rank"], x["beta"], x.get("method", "GN1")): x["trials"] for x in points}
 
 
@@ -63,7 +63,7 @@ def jobs(p: Parameters) -> Iterator[Job]:
     if not set(check["ranks"]) <= set(p["ranks"]) or check["beta"] not in p["betas"]:
         raise ValueError("fmm_check must name points of the grid of ranks and betas")
     # A repeated point outside the grid is not run, so that the grid can be changed on its own.
-    repeated = _counts(p["repeated"])
+    repeated = counts_of(p["repeated"])
     yield Job("optimum", {"n": n, "ranks": p["ranks"]}, mem_mb=1200)
     if p["kernel_product"] == "exact":
         for k in p["ranks"]:  # the trials of one rank share their passes over the matrix
@@ -85,7 +85,7 @@ def jobs(p: Parameters) -> Iterator[Job]:
             # Workers are started anew for each product, which pays only for wide sketches.
             threads = 1 if k / beta**2 <= fmm.FEW else 2
             yield fmm_job(n, k, beta, method, repeated.get((k, beta, method), 1), threads)
-    for (k, beta, method), draws in _counts(p["redrawn"]).items():
+    for (k, beta, method), draws in counts_of(p["redrawn"]).items():
         settings = {"n": n, "ranks": [k], "beta": beta, "trials": {method: 1}, "product": "exact"}
         yield Job(
             f"k{k}-beta{beta}-{method}-redrawn", {**settings, "draws": draws}, mem_mb=dense_mb(n)
@@ -125,18 +125,18 @@ def run(
         problem = kernel.problem(n, product, draw)
         facts = {"n": n, "draw": draw, "norm": problem.norm(), "faulty": bool(faulty)}
         counts = {(k, beta, name): count for k in ranks for name, count in (trials or {}).items()}
-        counts |= _counts(faulty or points or [])
+        counts |= counts_of(faulty or points or [])
         if not counts:
             for k, optimum in zip(ranks, kernel.optima(n, ranks), strict=True):
                 yield {**facts, "k": k, "method": "optimum", "trial": 0, "error": optimum}
         numbered = [(*point, trial) for point, count in counts.items() for trial in range(count)]
-        tasks = [partial(_peel, *trial, draw, bool(faulty)) for trial in numbered]
+        tasks = [partial(peel, *trial, draw, bool(faulty)) for trial in numbered]
         A = problem.operator
         for H, row in in_step(A, tasks) if product == "exact" else (task(A) for task in tasks):
             yield {**row, "product": product, "error": problem.error(H), **facts}
 
 
-def _peel(
+def peel(
     k: int, beta: float, method: str, trial: int, draw: int, faulty: bool, A: LinearOperator
 ) -> tuple[HODLR, Row]:
     """Its seed is the same for both kinds of product, and with the fault or without."""
