@@ -5,7 +5,11 @@
 #let count(outcome) = of("statement").filter(claim => claim.outcome == outcome).len()
 #let agreeing = of("comparison").filter(claim => claim.verdict.starts-with("holds")).len()
 #let main-holds = claims.any(claim => claim.key == "main_full" and claim.verdict == "holds")
-#let sweep = rows-apart("kernel_fmm_sweep").map(row => float(row.at("relative difference")))
+#let difference(row) = float(row.at("relative difference"))
+#let sweep = rows-apart("kernel_fmm_sweep").sorted(key: difference)
+#let beyond = sweep.filter(row => difference(row) > float(row.limit))
+#let percent(x) = str(calc.round(100 * float(x), digits: 1)) + "%"
+#let with-noise(row) = [#percent(difference(row)) for #row.method at $k = #row.k$ and $beta = #row.beta$ (#percent(row.at("from noise")) from noise)]
 #let rounded(x) = {
   let power = calc.floor(calc.log(calc.max(x, 1e-300)))
   typeset(str(calc.round(x / calc.pow(10.0, power), digits: 1)) + "e" + str(power).replace("−", "-"))
@@ -57,7 +61,7 @@ The matrix is the periodic Poisson solver on a square grid of #setting("poisson"
 
 The entries are the inverse distances between #setting("kernel", "n") points scattered around a helix, with zeros on the diagonal (#see("kernel_setup")). #see("kernel_error") has one trial at each point, as the paper's figure does, and #see("kernel_repeats") shows how much such trials vary.
 
-The paper multiplies by this matrix with the fast multipole code FMM3D @fmm3d. #if setting("kernel", "kernel_product") == "exact" [Our figure uses exact products, which are far quicker at this size, and its circled points run through FMM3D too.] else [So does our figure.] #if sweep.len() > 0 [In a separate run, all #sweep.len() points went through FMM3D with the same seeds (#see("kernel_fmm_sweep")). Their errors differ from those with exact products by a relative #rounded(sweep.sorted().at(calc.quo(sweep.len(), 2))) in the median, and by #rounded(calc.max(..sweep)) at most.]
+The paper multiplies by this matrix with the fast multipole code FMM3D @fmm3d. #if setting("kernel", "kernel_product") == "exact" [Our figure uses exact products, which are far quicker at this size, and its circled points run through FMM3D too.] else [So does our figure.] #if sweep.len() > 0 [In a separate run, all #sweep.len() points went through FMM3D with the same seeds (#see("kernel_fmm_sweep")). Their errors differ from those with exact products by a relative #rounded(difference(sweep.at(calc.quo(sweep.len(), 2)))) in the median. #if beyond.len() > 0 [At #beyond.len() points the difference exceeds the limit that we had set: it is #beyond.map(with-noise).join([, and ]). Peeling amplifies a change in its products from level to level, and the figures in brackets show that random noise as large as FMM3D's error does the same there.]]
 
 #outputs("helix")
 #outputs("kernel")
@@ -143,6 +147,6 @@ A value read off Figure 4, 5 or 8 is a mean of 20 trials. We allow it a factor o
 
 = The long tables
 
-#tabled-apart("kernel_fmm_sweep", floating: false)[The absolute error at every point of the kernel figure, with exact products and through FMM3D, from the same seed. The limit on their difference follows from FMM3D's accuracy.]
+#tabled-apart("kernel_fmm_sweep", floating: false)[The absolute error at every point of the kernel figure, with exact products and through FMM3D, from the same seed. The limit on their difference allows peeling to amplify FMM3D's error 5000 times. Where it is exceeded, the last column has the root mean square of the difference that random noise of FMM3D's size makes.]
 
 #long-tables

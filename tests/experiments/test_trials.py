@@ -9,6 +9,7 @@ import pytest
 from experiments import methods
 from experiments.api import rng_for
 from experiments.problems.base import operator
+from experiments.problems.fmm import ACCURACY
 from experiments.problems.poisson import problem, solver
 from experiments.replication import reference
 from experiments.replication.hard import trials as hard
@@ -16,6 +17,8 @@ from experiments.replication.kernel import claims as kernel_claims
 from experiments.replication.kernel import trials as kernel
 from experiments.replication.kernel.plots import both_products, kernel_fault, own_trials
 from experiments.replication.kernel.sharing import in_step
+from experiments.replication.kernel_fmm_sweep import trials as sweep
+from experiments.replication.kernel_fmm_sweep.plots import kernel_fmm_sweep
 from experiments.replication.poisson import trials as poisson
 from experiments.theory.buckets import trials as buckets
 
@@ -172,3 +175,24 @@ def test_the_limit_for_fmm3d_follows_the_size_of_the_error(relative_error, diffe
     rows = pd.DataFrame({**point, "norm": 2.5e4, "product": ["exact", "fmm3d"], "error": errors})
     with nullcontext() if passes else pytest.raises(ValueError, match="disagree"):
         assert len(both_products(rows)) == 1
+
+
+@pytest.mark.parametrize(("noise", "passes"), [([], False), ([1, -1], False), ([3, -4], True)])
+def test_a_difference_beyond_the_limit_passes_only_if_noise_makes_one_like_it(noise, passes):
+    point = {"k": 1, "beta": 0.5, "method": "GN1", "trial": 0, "draw": 0, "faulty": False}
+    products, changes = ["exact", "fmm3d"] + ["noisy"] * len(noise), np.array([0, 10, *noise])
+    rows = pd.DataFrame({**point, "norm": 1, "product": products, "error": 100.0 + changes})
+    with nullcontext() if passes else pytest.raises(ValueError, match="disagree"):
+        assert kernel_fmm_sweep.make(rows)["from noise"][0] == pytest.approx(12.5**0.5 / 100)
+
+
+def test_a_control_differs_from_the_exact_trial_only_by_noise_of_fmm3ds_size(rng):
+    """The noise has 8192 entries, so its norm is within 5% at six standard deviations."""
+    X = rng.standard_normal((1024, 8))
+    noise = sweep.with_noise(np.eye(1024), rng) @ X - X
+    assert np.linalg.norm(noise) / np.linalg.norm(X) == pytest.approx(ACCURACY, rel=0.05)
+    (exact,) = sweep.run(n=64, ranks=[2], beta=0.3, trials={"GN1": 1}, product="exact")
+    noisy = sweep.run({"n": 64, "k": 2, "beta": 0.3, "method": "GN1", "trials": 2})
+    changes = {abs(row["error"] / exact["error"] - 1) for row in noisy}
+    assert len(changes) == 2
+    assert 0 < min(changes) < max(changes) < 1e-4
