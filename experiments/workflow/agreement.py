@@ -107,13 +107,15 @@ def _numbers(experiment: Experiment, old: Path, new: Path) -> list[Number]:
 
 def _verdicts(old: Path, new: Path) -> Iterator[str]:
     was, now = (pd.read_csv(f / "claims.csv", index_col="key").verdict for f in (old, new))
-    both = pd.concat([was, now], axis=1, keys=["was", "now"]).fillna("absent")
+    added = len(now.index.difference(was.index))
+    besides = f" (and {added} more, new)" if added else ""
+    both = pd.DataFrame({"was": was, "now": now.reindex(was.index, fill_value="absent")})
     both = both.map(lambda verdict: re.split("[,:;(]", verdict)[0].strip())
     changed = both[both.was != both.now]
     if changed.empty:
-        yield f"Verdicts: all {len(both)} agree with the committed ones"
+        yield f"Verdicts: all {len(both)} agree with the committed ones{besides}"
         return
-    yield f"Verdicts: {len(changed)} of {len(both)} DIFFER from the committed ones"
+    yield f"Verdicts: {len(changed)} of {len(both)} DIFFER from the committed ones{besides}"
     for row in changed.head(LISTED).itertuples():
         yield f"  {row.Index}: was {row.was!r}, and is {row.now!r}"
 

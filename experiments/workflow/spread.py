@@ -15,9 +15,7 @@ SAME, MOVED, SINGLE, DIFFERS = "same", "moved", "single", "differs"
 DIGITS = 1e-4  # the relative change up to which a number is the same
 ROUND_OFF = 1e-11  # smaller numbers are all round-off
 RISK = 1e-5  # that a number which has moved by chance is said to differ
-DRIFT = (
-    8  # standard errors, for the sum of a column's changes, whose signs round-off leaves to chance
-)
+DRIFT = 8  # standard errors, for the sum of a column's changes, whose signs are left to chance
 
 
 class Number(NamedTuple):
@@ -38,7 +36,7 @@ def _settings(old: pd.DataFrame, new: pd.DataFrame) -> list[str]:
 
 def _levelled(values: pd.Series) -> pd.Series:
     """On a scale on which a change is a relative one."""
-    values = values.astype(float).clip(-1e300, 1e300)
+    values = values.astype(float).clip(-1e250, 1e250)  # so that two infinities are the same
     return np.sign(values) * np.log((values.abs() / ROUND_OFF).clip(lower=1))
 
 

@@ -182,6 +182,7 @@ def test_a_difference_beyond_the_limit_passes_only_if_noise_makes_one_like_it(no
     point = {"k": 1, "beta": 0.5, "method": "GN1", "trial": 0, "draw": 0, "faulty": False}
     products, changes = ["exact", "fmm3d"] + ["noisy"] * len(noise), np.array([0, 10, *noise])
     rows = pd.DataFrame({**point, "norm": 1, "product": products, "error": 100.0 + changes})
+    rows["trial"] = rows.groupby("product").cumcount()
     with nullcontext() if passes else pytest.raises(ValueError, match="disagree"):
         assert kernel_fmm_sweep.make(rows)["from noise"][0] == pytest.approx(12.5**0.5 / 100)
 

@@ -64,6 +64,8 @@ def test_round_off_is_the_same_and_other_trials_are_within_the_spread(rng):
     assert states(old, old.assign(error=old.error * (1 + 1e-9))) == {SAME}
     assert states(old.assign(error=old.error * 1e-15), old.assign(error=0)) == {SAME}
     assert states(old, trials(rng)) == {SAME, MOVED}
+    unbounded = old.assign(error=old.error.where(old.k > 1, np.inf))
+    assert states(unbounded, unbounded.assign(error=unbounded.error * (1 + 1e-9))) == {SAME}
 
 
 @pytest.mark.parametrize(
@@ -102,6 +104,22 @@ def test_a_table_from_other_code_shows_whether_or_not_the_trials_have_moved(tmp_
 
     table.write_text(table.read_text().replace(",256,", ",257,"))
     assert "1 DIFFER" in next(compare(experiments, old, new, claims=False))
+
+
+@pytest.mark.parametrize(
+    ("now", "first_line"),
+    [
+        ("a,holds\nb,holds (z = 2)", "all 2 agree with the committed ones"),
+        ("a,holds\nb,holds\nc,FAILS", "all 2 agree with the committed ones (and 1 more, new)"),
+        ("a,holds\nb,FAILS", "1 of 2 DIFFER from the committed ones"),
+        ("a,holds", "1 of 2 DIFFER from the committed ones"),
+    ],
+)
+def test_a_verdict_differs_if_it_has_changed_or_gone(tmp_path, now, first_line):
+    for name, rows in ("old", "a,holds\nb,holds (z = 1)"), ("new", now):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "claims.csv").write_text(f"key,verdict\n{rows}\n")
+    assert next(compare([], tmp_path / "old", tmp_path / "new", True)) == f"Verdicts: {first_line}"
 
 
 def test_the_committed_version_is_that_of_git_or_else_of_the_first_run(tmp_path, monkeypatch):
