@@ -22,7 +22,7 @@ V1, V2 = "memory.limit_in_bytes", "memory.max"
 )
 def test_the_lowest_limit_above_the_process_counts(tmp_path, groups, files):
     files = {"proc/self/cgroup": groups, **{f"sys/fs/cgroup/{k}": v for k, v in files.items()}}
-    assert memory_limit(tmp_path) > 2**20
+    assert memory_limit(tmp_path / "without groups") > 2**20
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")

@@ -6,6 +6,7 @@ import operator
 import os
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -87,6 +88,7 @@ def _cgroup_limits(root: Path) -> Iterator[int]:
                 yield int((root / "sys/fs/cgroup" / controllers / group / file).read_text())
 
 
+@cache  # reading the limits takes longer than much of the work that they guard
 def memory_limit(root: Path = Path("/")) -> float:
     """Bytes of physical memory, or the job's or container's limit if lower; infinite if unknown."""
     limits = [math.inf, *_cgroup_limits(root)]
