@@ -61,8 +61,11 @@ ENVIRONMENT = "experiments/workflow/environment.yml"
 
 os.environ.update(HODLR_ROOT=str(ROOT), HODLR_PYTHON="python" if CONDA else sys.executable)
 # One machine's memory is shared by its jobs. A profile that set this would also cap a cluster's jobs.
-if workflow.is_main_process and workflow.nodes is None and "mem_mb" not in workflow.global_resources:
-    workflow.register_resource("mem_mb", 7500)
+# More trials at once than it has processors would only compete for its caches.
+if workflow.is_main_process and workflow.nodes is None:
+    for name, limit in [("mem_mb", 7500), ("trials", os.cpu_count())]:
+        if name not in workflow.global_resources:
+            workflow.register_resource(name, limit)
 shown = workflow.output_settings
 if workflow.is_main_process and not (shown.verbose or shown.dryrun):
     progress.shorten(logger, quiet=bool(shown.quiet))
@@ -131,6 +134,7 @@ for e in plan.experiments:
         resources:
             mem_mb=e.memory,
             runtime=e.runtime,
+            trials=1,
         priority: e.minutes
         conda:
             ENVIRONMENT

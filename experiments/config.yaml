@@ -335,7 +335,7 @@ experiments:
     parameters:
       problems:
         - {name: kernel, n: 4096, rank: 8}
-        - {name: poisson, n: 4096, rank: 8}
+        - {name: poisson, n: 1024, rank: 8}
         - {name: double_layer, n: 2048, rank: 8}
         - {name: sphere, n: 2048, rank: 8}
         - {name: matern, n: 2048, rank: 8}
@@ -362,13 +362,13 @@ experiments:
     minutes: 5
     parameters:
       problems:
-        - {name: plate, sizes: [1024, 4096, 16384]}
-        - {name: lens, sizes: [1024, 4096, 16384]}
-        - {name: sphere, sizes: [4096]}
-        - {name: matern, sizes: [4096]}
-        - {name: hessian, sizes: [4096]}
-        - {name: diffusion, sizes: [4096]}
-        - {name: solid, sizes: [4096]}
+        - {name: plate, sizes: [1024, 4096, 16384], start: 7}
+        - {name: lens, sizes: [1024, 4096, 16384], start: 6}
+        - {name: sphere, sizes: [4096], start: 7}
+        - {name: matern, sizes: [4096], start: 14}
+        - {name: hessian, sizes: [4096], start: 9}
+        - {name: diffusion, sizes: [4096], start: 11}
+        - {name: solid, sizes: [4096], start: 8}
       trials: 3
       held_out_n: 2048
       repeats:

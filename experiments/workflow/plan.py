@@ -22,8 +22,10 @@ DEFAULT_MEM_MB, DEFAULT_MINUTES = 1000, 10
 # On a cluster every job starts Snakemake again beside its program, which takes up to 330 MB.
 SNAKEMAKE_MB = 400
 EVERY_CORE = 4096  # Snakemake lowers a job's threads to the cores that it has
-# glibc then reuses what is freed. Mapping it anew takes up to a quarter of a trial's time.
-KEEP_MEMORY = "MALLOC_MMAP_MAX_=0 MALLOC_TRIM_THRESHOLD_=4000000000"
+# glibc then reuses what is freed, and maps huge pages. Mapping can take a quarter of the time.
+KEEP_MEMORY = (
+    "MALLOC_MMAP_MAX_=0 MALLOC_TRIM_THRESHOLD_=4000000000 GLIBC_TUNABLES=glibc.malloc.hugetlb=1"
+)
 PUBLISHED = {
     "reproduce": "figures",
     "default": "figures",

@@ -26,7 +26,10 @@ from experiments.problems import catalog, systems
 from experiments.problems.base import Array
 
 PARAMETERS = {
-    "problems": list_of(record(name=one_of(*systems.NAMES), sizes=list_of(POWER_OF_TWO))),
+    # To save time, the search for HODLR's tolerance may start at rtol = 2^-start.
+    "problems": list_of(
+        record(("start",), name=one_of(*systems.NAMES), sizes=list_of(POWER_OF_TWO), start=COUNT)
+    ),
     "trials": COUNT,
     "held_out_n": POWER_OF_TWO,
     # Many small runs, to count how often `tol` is truly met.
@@ -41,11 +44,12 @@ HALVINGS = 40  # of rtol, after which no HODLR matrix will do
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
-    cases = [(problem["name"], n) for problem in p["problems"] for n in problem["sizes"]]
-    for name, n in cases + [(name, p["held_out_n"]) for name in catalog.HELD_OUT]:
+    cases = [(x["name"], n, x.get("start", 1)) for x in p["problems"] for n in x["sizes"]]
+    for name, n, start in cases + [(name, p["held_out_n"], 1) for name in catalog.HELD_OUT]:
         systems.check(name, n)
         trials = 1 if name in catalog.HELD_OUT else p["trials"]
-        yield Job(f"{name}-n{n}", {"name": name, "n": n, "trials": trials, "repeats": False})
+        settings = {"name": name, "n": n, "trials": trials, "repeats": False, "start": start}
+        yield Job(f"{name}-n{n}", settings)
     for problem in p["repeats"]["problems"]:
         systems.check(problem["name"], problem["n"])
         settings = {**problem, "trials": p["repeats"]["trials"], "repeats": True}
@@ -80,7 +84,7 @@ class Measure:
         return row | {"products": built.report.products, "size": size}
 
 
-def _best_hodlr(system: systems.System, measure: Measure, *seed: object) -> Row:
+def _best_hodlr(system: systems.System, measure: Measure, start: int, *seed: object) -> Row:
     """At the largest ``rtol = 2^-k`` whose inverse has an error of at most 1, in hindsight."""
 
     @cache
@@ -89,7 +93,7 @@ def _best_hodlr(system: systems.System, measure: Measure, *seed: object) -> Row:
         H = hodlr.approximate(system.A, rtol=2.0**-k, **how)
         return measure.error(H.inverse()), H
 
-    k = 1
+    k = start
     while (error := attempt(k)[0]) > 1 and k < HALVINGS:
         k += min(3, math.ceil(math.log2(error)))
     while k > 1 and attempt(k - 1)[0] <= 1:
@@ -98,7 +102,7 @@ def _best_hodlr(system: systems.System, measure: Measure, *seed: object) -> Row:
     return {"rtol": 2.0**-k, **measure.row(H.inverse(), H)}
 
 
-def run(name: str, n: int, trials: int, repeats: bool) -> Iterator[Row]:
+def run(name: str, n: int, trials: int, repeats: bool, start: int = 1) -> Iterator[Row]:
     system, case = systems.system(name, n), {"problem": name, "n": n}
     A, how = system.A, {"symmetric": system.symmetric, "points": system.points}
     rngs = (rng_for("inverse", name, n, trial) for trial in range(trials))
@@ -115,7 +119,7 @@ def run(name: str, n: int, trials: int, repeats: bool) -> Iterator[Row]:
         for rng in rngs:
             M = hodlr.approximate_inverse(A, **how, rng=rng)
             yield {**case, "method": INVERSE, **measure.row(M, M)}
-        yield {**case, "method": HODLR, **_best_hodlr(system, measure, "inverse", name, n)}
+        yield {**case, "method": HODLR, **_best_hodlr(system, measure, start, "inverse", name, n)}
         # The best multiple of the identity, which changes no iteration.
         scale = np.vdot(measure.images, measure.G) / np.vdot(measure.images, measure.images)
         yield {**case, "method": NONE, **measure.row(scale * eye_array(n))}
