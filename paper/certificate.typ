@@ -1,3 +1,5 @@
+#import "layout.typ": algorithm
+
 = A certificate of near-optimality <certificate>
 
 Chen et al. fix their sketches beforehand, large enough for the worst matrix. We instead compute an estimate $B$ of $A$ by any means, truncate it, and then _prove_ how near the result is to the optimum, from the singular values of $B$’s blocks and a few more products. `approximate(A, rank, within=1.1)` takes products until it has proved $norm(A - H) <= 1.1 norm(A - A^star)$.
@@ -42,7 +44,18 @@ and $m > alpha$. #h(1fr) $square$
 
 == The risk of a whole call
 
-With `within`, each round widens the sketch, and a few probes choose the best estimator's candidate and say whether it is worth a test. Those probes prove nothing. For test number $j$ they join the sketch, the candidate $B_j$ is fixed, and about $1.7 ln(1 \/ delta)$ new probes are drawn, where $delta$ is the argument `failure`. The lemma turns them into $e_j$ at the risk $delta \/ (j (j + 1))$, and the theorem turns $e_j$ into a ratio. If that is too large, these probes join the sketch too. They shape later candidates, but never bound one.
+@proving puts the theorem and the lemma together. Probes that have been looked at join the sketch, so they shape later candidates but never bound one.
+
+#algorithm[The certificate, as `approximate` uses it for `within`. The risk $delta$ is the argument `failure`.][
+  *Input:* products with $A$, a rank $k$, a ratio $rho > 1$, and a risk $delta$.
+
+  *For* $j = 1, 2, ...$:
+
+  + Widen the sketch until a few probes, which prove nothing, suggest that the best estimate $B_j$ will pass.
+  + Let $H$ be the best HODLR($k$) approximation of $B_j$, and keep the singular values of $B_j$'s blocks.
+  + Draw $p approx 1.7 ln(1 \/ delta)$ new probes $G$, and set $e = c norm(A G - B_j G) \/ sqrt(p)$, with the lemma's $c$ for the risk $delta \/ (j (j + 1))$.
+  + *Return* $H$ if the theorem, with this $e$, bounds $norm(A - H) \/ norm(A - A^star)$ by $rho$.
+] <proving>
 
 Given all that came before, $A - B_j$ is a fixed matrix and the new probes are independent of it. So test $j$ understates the error with probability at most $delta \/ (j (j + 1))$, however $B_j$ was chosen, and these risks add up to at most $delta$. Outside their union every test of the call is right, including the one at which it stops. The theorem is deterministic, so the ranks and $mu$ may be chosen after seeing the probes, at no further risk. Hence *for every matrix that is independent of the seed, the chance that a call reports a false bound is at most $delta$.*
 

@@ -22,7 +22,7 @@ Peeling pays for new products on every level. Yet a product with a dense Gaussia
 
 *Windows.* A tree cuts through the strongest couplings. A node's rank grows with its boundary, on a surface like $sqrt(n)$, and so the top nodes set the width of the sketch. The window estimator (@windows) makes no such cut. It takes a _window_ of near neighbours, and removes a _core_ of unknowns from its middle, where the rest of the matrix looks smooth (#see("window_step")). The part of a row that lies inside the window is its _near field_, and the rest its _far field_.
 
-#algorithm[The window estimator, for Hermitian $A$. Otherwise rows and columns share the cores, and each side takes its $t$ and $N$ from its own sketch and updates the other's.][
+#algorithm(placement: auto)[The window estimator, for Hermitian $A$. Otherwise rows and columns share the cores, and each side takes its $t$ and $N$ from its own sketch and updates the other's.][
   *Input:* $Omega$ and $Y = A Omega$, of $m$ columns, and a position for each unknown.
 
   *While* more than $0.6 m$ unknowns remain, choose disjoint windows of $m \/ 3$ to $m \/ 2$ near neighbours. For each window $S$:
@@ -62,7 +62,7 @@ The rival that we run is Levitt and Martinsson's HSS method, with one rank for a
 
 #outputs("rivals")
 
-*In two dimensions.* The problems are the solution operator of a diffusion equation with a variable coefficient, the Gauss–Newton Hessian for finding that coefficient, Laplace's single layer on a sphere, and a Matérn covariance on random points of a square. Over #number("surfaces-hss", "points") cases (#see("surface_tolerance")\; trials of each: #setting("surfaces", "trials")) the ratio to HSS is #number("surfaces-hss", "mean") in the mean and #number("surfaces-hss", "worst") at worst. Three methods that suit two dimensions were measured outside this workflow, once each and tuned in hindsight: H2Opus @h2opus in its own code, and our transcriptions of skeletonization @yesypenko and of Schäfer and Owhadi's sparse Cholesky factor @schaefer. Against the best of them in each case, the ratio is #number("surfaces-hss", "quoted") in the mean and #number("surfaces-hss", "quoted_worst") at worst. The transcriptions were unstable on the Matérn and Hessian problems, so their authors' code may do better.
+*In two dimensions.* The problems are the solution operator of a diffusion equation with a variable coefficient, the Gauss–Newton Hessian for finding that coefficient, Laplace's single layer on a sphere, and a Matérn covariance on random points of a square. Over #number("surfaces-hss", "points") cases with #setting("surfaces", "trials") trials each (#see("surface_tolerance")), the ratio to HSS is #number("surfaces-hss", "mean") in the mean and #number("surfaces-hss", "worst") at worst. Three methods that suit two dimensions were measured outside this workflow, once each and tuned in hindsight: H2Opus @h2opus in its own code, and our transcriptions of skeletonization @yesypenko and of Schäfer and Owhadi's sparse Cholesky factor @schaefer. Against the best of them in each case, the ratio is #number("surfaces-hss", "quoted") in the mean and #number("surfaces-hss", "quoted_worst") at worst. The transcriptions were unstable on the Matérn and Hessian problems, so their authors' code may do better.
 
 From $n$ = #number("steadiness", "smaller") to #number("steadiness", "largest") the median products of #setting("steadiness", "trials") trials grow by a factor of at most #number("steadiness", "products"), and those of nested bases, in one trial, by at least #number("steadiness", "nested") (#see("surface_growth"), #see("surface_repeats")). The result is HODLR, so the numbers that it stores in each row grow by up to #number("steadiness", "size"). The largest takes #number("steadiness", "megabytes") MB.
 
@@ -89,7 +89,7 @@ The true ratio was above the proved one in #number("within-true", "false") of #n
 
 == Error at a fixed rank
 
-The four methods of Chen et al. truncate on every level, which practical codes do not, so they are no fair baseline. #see("error_against_products") adds peeling that truncates once at the end, the HSS method truncated likewise, and the best multiple of the identity. The first two get the best of three settings at each budget, chosen on separate trials, and spend nothing on an estimate of their error. Trials for each point: #setting("comparison", "trials").
+The four methods of Chen et al. truncate on every level, which practical codes do not, so they are no fair baseline. #see("error_against_products") adds peeling that truncates once at the end, the HSS method truncated likewise, and the best multiple of the identity. The first two get the best of three settings at each budget, chosen on separate trials, and spend nothing on an estimate of their error. #if setting("comparison", "trials") == "1" [Most points are single trials.] else [Most points have #setting("comparison", "trials") trials.]
 
 #outputs("comparison")
 
@@ -106,7 +106,7 @@ A HODLR inverse pays too. On the kernel system of order #setting("application", 
 
 == Large problems <large>
 
-#see("inverse_costs") takes the approximate inverse to sizes that a HODLR matrix cannot reach. #see("ellipsoid_capacitance") and #see("ellipsoid_solves") find the charge on an ellipsoid, with every product through FMM3D.
+#see("inverse_costs") has the approximate inverse at larger sizes. #see("ellipsoid_capacitance") and #see("ellipsoid_solves") find the charge on an ellipsoid, with every product through FMM3D.
 
 #tabled-apart("inverse_costs")[The approximate inverse at its default, as medians. Size is in numbers for each row. Iterations are those of GMRES to 1e-8, with it and without. Seconds are outside the products, and passes is the time of the whole call over that of its last pass.]
 #tabled-apart("ellipsoid_capacitance")[The set-up for the ellipsoid, products included, and its capacitance beside the exact one.]

@@ -23,11 +23,12 @@
 
 #let summary(body) = block(fill: luma(245), inset: 10pt, radius: 2pt, width: 100%, body)
 
-#let algorithm(caption, body) = figure(
+#let algorithm(caption, body, placement: none) = figure(
   block(stroke: (y: 0.6pt), inset: (y: 7pt), width: 100%, align(left, body)),
   caption: caption,
   kind: "algorithm",
   supplement: [Algorithm],
+  placement: placement,
 )
 
 #let claim-table(kind) = {

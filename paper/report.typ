@@ -29,7 +29,7 @@ This report goes with an independent implementation of the paper by Chen, Duman 
 
 = The problem
 
-Halve the indices of an $n times n$ matrix, and halve the halves, until after $L = ceil(log_2(n \/ k))$ levels no part has more than $k$. A matrix is HODLR($k$) if each block that couples two sibling parts has rank at most $k$; the blocks of the last parts with themselves, the leaves, are dense. Such a matrix takes $O(n k L)$ numbers to store, and can be multiplied by and inverted in nearly linear time.
+#beside-structure[Halve the indices of an $n times n$ matrix, and halve the halves, until after $L = ceil(log_2(n \/ k))$ levels no part has more than $k$. A matrix is HODLR($k$) if each block that couples two sibling parts has rank at most $k$; the blocks of the last parts with themselves, the leaves, are dense. Such a matrix takes $O(n k L)$ numbers to store, and can be multiplied by and inverted in nearly linear time.]
 
 Given all entries of $A$, the closest such matrix $A^star$ in the Frobenius norm comes from truncating the SVD of each block. Here $A$ is available only through products with it and with its adjoint, and products are the cost. For an approximation $H$, we call $norm(A - H) \/ norm(A - A^star) - 1$ its _excess error_, and $norm(A - H) \/ norm(A)$ its _relative error_. (The paper uses the second name for the first quantity.)
 
@@ -61,7 +61,7 @@ The matrix is the periodic Poisson solver on a square grid of #setting("poisson"
 
 The entries are the inverse distances between #setting("kernel", "n") points scattered around a helix, with zeros on the diagonal (#see("kernel_setup")). #see("kernel_error") has one trial at each point, as the paper's figure does, and #see("kernel_repeats") shows how much such trials vary.
 
-The paper multiplies by this matrix with the fast multipole code FMM3D @fmm3d. #if setting("kernel", "kernel_product") == "exact" [Our figure uses exact products, which are far quicker at this size, and its circled points run through FMM3D too.] else [So does our figure.] #if sweep.len() > 0 [In a separate run, all #sweep.len() points went through FMM3D with the same seeds (#see("kernel_fmm_sweep")). Their errors differ from those with exact products by a relative #rounded(difference(sweep.at(calc.quo(sweep.len(), 2)))) in the median. #if beyond.len() > 0 [At #beyond.len() points the difference exceeds the limit that we had set: it is #beyond.map(with-noise).join([, and ]). Peeling amplifies a change in its products from level to level, and the figures in brackets show that random noise as large as FMM3D's error does the same there.]]
+The paper multiplies by this matrix with the fast multipole code FMM3D @fmm3d. #if setting("kernel", "kernel_product") == "exact" [Our figure uses exact products, which are far quicker at this size, and its circled points run through FMM3D too (#see("kernel_fmm_check")).] else [So does our figure.] #if sweep.len() > 0 [In a separate run, all #sweep.len() points went through FMM3D with the same seeds (#see("kernel_fmm_sweep")). Their errors differ from those with exact products by a relative #rounded(difference(sweep.at(calc.quo(sweep.len(), 2)))) in the median. #if beyond.len() > 0 [At #beyond.len() points the difference exceeds the limit that we had set: it is #beyond.map(with-noise).join([, and ]). Peeling amplifies a change in its products from level to level, and the figures in brackets show that random noise as large as FMM3D's error does the same there.]]
 
 #outputs("helix")
 #outputs("kernel")

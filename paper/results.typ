@@ -85,7 +85,9 @@
   let placement = if floating and not broken { auto } else { none }
   show figure: set block(breakable: broken)
   show figure.caption: set block(sticky: true, breakable: false)
-  [#figure(ruled(rows), caption: mathematical(caption), kind: table, placement: placement)#marker(name)]
+  // A table of many columns may reach into the margins.
+  let body = if rows.first().len() < 10 { ruled(rows) } else { pad(x: -1.2cm, ruled(rows)) }
+  [#figure(body, caption: mathematical(caption), kind: table, placement: placement)#marker(name)]
 }
 
 // Figures share one scale, so that their type has one size, unless that would overfill the page.
@@ -98,9 +100,15 @@
   [#figure(fitted, caption: mathematical(caption), kind: image, placement: auto)#marker(name)]
 }
 
+// This picture has no number, so that the report's figures have the numbers of the paper's.
+#let structure = "hodlr_structure"
+#let beside-structure(body) = if "diagrams" not in experiments { body } else {
+  grid(columns: (1fr, 6.5cm), align: horizon, body, image(folder + structure + ".pdf"))
+}
+
 #let shown(experiment, long: false) = {
   for (name, output) in experiments.at(experiment, default: (outputs: (:))).outputs {
-    if is-long(name) != long or is-regression-check(name) { continue }
+    if is-long(name) != long or is-regression-check(name) or name == structure { continue }
     if output.kind == "csv" { tabled(name, output.caption, floating: not long) } else { pictured(name, output.caption) }
   }
 }

@@ -36,12 +36,12 @@ def _summary(rows: pd.DataFrame) -> pd.DataFrame:
         for method, suffix in {INVERSE: "", HODLR: ", HODLR", NONE: ", none"}.items()
         if (measure, method) in found
     }
-    return pd.DataFrame(columns).reset_index()
+    return pd.DataFrame(columns).rename(index=title, level="problem").reset_index()
 
 
 @figure
 def inverse_growth(rows: pd.DataFrame) -> Figure:
-    """Preconditioners M with ||I - M A||_F of at most 1, as n grows: approximate_inverse at its
+    """Preconditioners M with ‖I − MA‖ of at most 1, as n grows: approximate_inverse at its
     default, and the inverse of approximate's result at the best rtol, chosen in hindsight. GMRES
     runs to a residual of 1e-8."""
     rows = compared(rows)
@@ -66,7 +66,7 @@ def inverse_growth(rows: pd.DataFrame) -> Figure:
 
 @table
 def inverse_products(rows: pd.DataFrame) -> pd.DataFrame:
-    """Preconditioners M with ||I - M A||_F of at most 1, on the problems that approximate_inverse
+    """Preconditioners M with ‖I − MA‖ of at most 1, on the problems that approximate_inverse
     was developed on, as medians. HODLR is the inverse of approximate's result, in one run at the
     largest rtol that is a power of two and suffices, chosen in hindsight. Both get the points and
     the symmetry. Size is in numbers for each row, and iterations are those of GMRES to a residual
@@ -76,8 +76,8 @@ def inverse_products(rows: pd.DataFrame) -> pd.DataFrame:
 
 @table
 def inverse_held_out(rows: pd.DataFrame) -> pd.DataFrame:
-    """The same as inverse_products, in one run each, on the problems that had no part in developing
-    either method."""
+    """Products, size and GMRES iterations of approximate_inverse and of the best HODLR inverse, in
+    one run each, on the problems that had no part in developing either method."""
     return _summary(compared(rows, held_out=True))
 
 
@@ -89,4 +89,5 @@ def inverse_tolerance(rows: pd.DataFrame) -> pd.DataFrame:
     repeats = repeats.assign(met=repeats.error <= 1, read=repeats.strategy == "dense")
     columns = {"met": ("met", "sum"), "read": ("read", "sum"), "largest": ("error", "max")}
     groups = repeats.groupby(["problem", "n"], sort=False)
-    return groups.agg(runs=("met", "size"), **columns).reset_index()
+    counts = groups.agg(runs=("met", "size"), **columns)
+    return counts.rename(index=title, level="problem").reset_index()

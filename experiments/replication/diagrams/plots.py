@@ -108,6 +108,7 @@ def hodlr_structure(rows: pd.DataFrame) -> Figure:
     """A HODLR matrix of three levels. Each block off the diagonal is a product of a thin factor and
     a flat one, and the blocks on the diagonal, the leaves, are dense."""
     fig, (ax,) = style.panels(height=2.2)
+    fig.set_figwidth(4.1)
     n, rank, levels = 32, 1, 3
     for size in (n >> level for level in range(1, levels + 1)):
         for j in range(n // size):

@@ -70,8 +70,8 @@ def kernel_error(rows: pd.DataFrame) -> Figure:
 @shows("fig:distances_oversample")
 @table
 def kernel_fmm_check(rows: pd.DataFrame) -> pd.DataFrame:
-    """The absolute error of the same trial with exact products and through FMM3D. A difference
-    above the limit, which follows from FMM3D's accuracy, fails the run."""
+    """The absolute error of the same trial with exact products and through FMM3D. The limit
+    allows peeling to amplify FMM3D's error 5000 times, and a larger difference fails the run."""
     return both_products(rows)
 
 
