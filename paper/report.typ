@@ -49,6 +49,8 @@ The experiments use four settings. All have $s_R = k \/ beta$. GN1 and GN2 are g
 
 #outputs("parameters")
 
+#place.flush()
+
 = The paper's experiments
 
 == Poisson's equation
@@ -77,6 +79,8 @@ The first is small enough to follow by hand. Truncating its top level leaves a r
 The second has two nonzero columns. The larger one takes up the whole rank of every block, and the other is left behind on every level. RSVD1’s excess error grows as $n$ to the power #number("hard-growth", "exponent"), as #see("hard_growth") shows.
 
 #outputs("hard")
+
+#place.flush()
 
 = The theorems
 

@@ -122,5 +122,5 @@ def hodlr_structure(rows: pd.DataFrame) -> Figure:
     ax.set_axis_off()
     labels = {WANTED: "factors of a block\nof low rank", UNKNOWN: "dense leaf"}
     handles = [Patch(color=colour, label=label) for colour, label in labels.items()]
-    ax.legend(handles=handles, loc="center left", bbox_to_anchor=(1.03, 0.5), fontsize=10)
+    fig.legend(handles=handles, loc="outside right center", fontsize=10)
     return fig
