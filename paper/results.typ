@@ -103,7 +103,7 @@
 // This picture has no number, so that the report's figures have the numbers of the paper's.
 #let structure = "hodlr_structure"
 #let beside-structure(body) = if "diagrams" not in experiments { body } else {
-  grid(columns: (1fr, 6.5cm), align: horizon, body, image(folder + structure + ".pdf"))
+  grid(columns: (1fr, 6.5cm), column-gutter: 0.5cm, align: horizon, body, image(folder + structure + ".pdf"))
 }
 
 #let shown(experiment, long: false) = {
