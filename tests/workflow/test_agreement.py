@@ -1,4 +1,5 @@
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -120,6 +121,13 @@ def test_a_verdict_differs_if_it_has_changed_or_gone(tmp_path, now, first_line):
         (tmp_path / name).mkdir()
         (tmp_path / name / "claims.csv").write_text(f"key,verdict\n{rows}\n")
     assert next(compare([], tmp_path / "old", tmp_path / "new", True)) == f"Verdicts: {first_line}"
+
+
+def test_as_a_program_it_fails_if_there_is_nothing_to_compare(tmp_path):
+    command = [sys.executable, "-m", agreement.__name__, tmp_path, tmp_path]
+    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert result.returncode == 1
+    assert result.stdout.startswith("No committed trials to compare with: poisson, ")
 
 
 def test_the_committed_version_is_that_of_git_or_else_of_the_first_run(tmp_path, monkeypatch):
