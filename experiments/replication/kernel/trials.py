@@ -47,7 +47,7 @@ def counts_of(points: list[Row]) -> dict[tuple[int, float, str], int]:
 
 
 def dense_mb(n: int) -> int:
-    return 900 + 8 * n**2 // 2**20
+    return 1400 + 8 * n**2 // 2**20
 
 
 def fmm_job(n: int, k: int, beta: float, method: str, trials: int = 1, threads: int = 1) -> Job:
