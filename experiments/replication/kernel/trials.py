@@ -1,6 +1,6 @@
 """GN1 and RSVD1 on the 1/r kernel, with exact products and again through FMM3D."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import product as grid
 
@@ -22,11 +22,12 @@ from experiments.api import (
     rng_for,
 )
 from experiments.problems import fmm, kernel
-from experiments.problems.base import Array, operator
+from experiments.problems.base import Array, Problem, operator
 from hodlr import HODLR
 
 from .sharing import in_step
 
+Task = Callable[[LinearOperator], tuple[HODLR, Row]]
 METHODS = ("GN1", "RSVD1")
 POINT = record(("method",), rank=COUNT, beta=FRACTION, method=one_of(*METHODS), trials=COUNT)
 PACKAGES = ["fmm3dpy"]
@@ -116,24 +117,30 @@ def run(
     faulty: list[Row] | None = None,
     points: list[Row] | None = None,
 ) -> Iterator[Row]:
-    """Run each method's `trials` at one `beta`, or else these `points` of the figure.
+    """Run the trials at these `points` of the figure. With none, find the optima of the `ranks`.
 
-    `faulty` points are run with the fault of erratum 13. With none of the three, find the optima.
+    `trials`, a count for each method, stands for the points at `beta` and each of the `ranks`.
+    `faulty` stands for points that run with the fault of erratum 13.
     The helix is the project's own, or is drawn anew so many times as `draws` says.
     """
+    counts = {(k, beta, name): count for k in ranks for name, count in (trials or {}).items()}
+    counts |= counts_of(faulty or points or [])
+    numbered = [(*point, trial) for point, count in counts.items() for trial in range(count)]
     for draw in range(1, draws + 1) if draws else [0]:
         problem = kernel.problem(n, product, draw)
         facts = {"n": n, "draw": draw, "norm": problem.norm(), "faulty": bool(faulty)}
-        counts = {(k, beta, name): count for k in ranks for name, count in (trials or {}).items()}
-        counts |= counts_of(faulty or points or [])
         if not counts:
             for k, optimum in zip(ranks, kernel.optima(n, ranks), strict=True):
                 yield {**facts, "k": k, "method": "optimum", "trial": 0, "error": optimum}
-        numbered = [(*point, trial) for point, count in counts.items() for trial in range(count)]
         tasks = [partial(peel, *trial, draw, bool(faulty)) for trial in numbered]
-        A = problem.operator
-        for H, row in in_step(A, tasks) if product == "exact" else (task(A) for task in tasks):
-            yield {**row, "product": product, "error": problem.error(H), **facts}
+        yield from (row | facts for row in measured(problem, product, tasks))
+
+
+def measured(problem: Problem, product: str, tasks: Sequence[Task]) -> Iterator[Row]:
+    """Each task's row, with the error of its matrix. Tasks share their dense products."""
+    A = problem.operator
+    for H, row in (task(A) for task in tasks) if product == "fmm3d" else in_step(A, tasks):
+        yield {**row, "product": product, "error": problem.error(H)}
 
 
 def peel(

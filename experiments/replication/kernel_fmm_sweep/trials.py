@@ -12,7 +12,6 @@ from experiments.api import COUNT, FRACTION, POWER_OF_TWO, Job, Parameters, Row,
 from experiments.problems import fmm, kernel
 from experiments.problems.base import Array, operator
 from experiments.replication.kernel import trials as figure
-from experiments.replication.kernel.sharing import in_step
 from hodlr import HODLR
 
 PACKAGES = ["fmm3dpy"]
@@ -59,9 +58,9 @@ def _control(n: int, k: int, beta: float, method: str, trials: int) -> Iterator[
         return H, row | {"trial": trial}
 
     problem = kernel.problem(n)
-    facts = {"product": "noisy", "draw": 0, "norm": problem.norm(), "faulty": False}
-    for H, row in in_step(problem.operator, [partial(peel, trial) for trial in range(trials)]):
-        yield row | facts | {"error": problem.error(H)}
+    facts = {"draw": 0, "norm": problem.norm(), "faulty": False}
+    tasks = [partial(peel, trial) for trial in range(trials)]
+    return (row | facts for row in figure.measured(problem, "noisy", tasks))
 
 
 def run(control: Row | None = None, **point: Any) -> Iterator[Row]:
