@@ -7,6 +7,7 @@ import subprocess
 import sys
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import chdir
 from decimal import Decimal
 from itertools import zip_longest
 from pathlib import Path
@@ -100,8 +101,10 @@ def _numbers(experiment: Experiment, old: Path, new: Path) -> list[Number]:
     if states == {SAME}:
         return found + _changed_tables(experiment, old, new)
     # The tables have moved with the trials, so the present code redraws them from the old trials.
+    trials = (old / name).resolve()
     with TemporaryDirectory() as redrawn:
-        draw(experiment.name, old / name, redrawn)
+        with chdir(ROOT):  # from where plots name their files
+            draw(experiment.name, trials, redrawn, pictures=False)
         return found + _changed_tables(experiment, old, Path(redrawn))
 
 

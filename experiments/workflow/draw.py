@@ -32,11 +32,11 @@ def write_figure(figure: Figure, stem: Path, caption: str) -> None:
     for suffix, metadata in [("pdf", {"CreationDate": None}), ("png", {})]:
         with replacing(f"{stem}.{suffix}") as path:
             figure.savefig(path, metadata=metadata)
-    write_text(f"{stem}.tsv", points(figure))
     write_caption(stem, caption)
 
 
-def draw(experiment: str, trials: str | Path, directory: str | Path) -> None:
+def draw(experiment: str, trials: str | Path, directory: str | Path, pictures: bool = True) -> None:
+    """Without `pictures`, only the points of each figure are written."""
     plt.switch_backend("agg")
     plt.style.use(STYLE)
     rows = read_rows(trials)
@@ -46,7 +46,9 @@ def draw(experiment: str, trials: str | Path, directory: str | Path) -> None:
             if "csv" in output.suffixes:
                 write_table(as_frame(made), stem, output.caption)
             else:
-                write_figure(as_figure(made), stem, output.caption)
+                write_text(f"{stem}.tsv", points(as_figure(made)))
+                if pictures:
+                    write_figure(as_figure(made), stem, output.caption)
         except WrongResult as error:
             sys.exit(f"{script(experiment, 'plots')}: {output.name} {error}")
         plt.close("all")
