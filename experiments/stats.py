@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from scipy.stats import t as student
+from scipy.special import stdtrit  # Student's quantiles; scipy.stats is slow to import
 
 RESAMPLES = 1000
 
@@ -24,7 +24,7 @@ class Interval(NamedTuple):
 
 def mean(samples: ArrayLike) -> Interval:
     x = np.asarray(samples, float)
-    margin = student.ppf(0.975, len(x) - 1) * x.std(ddof=1) / np.sqrt(len(x))
+    margin = stdtrit(len(x) - 1, 0.975) * x.std(ddof=1) / np.sqrt(len(x))
     return Interval(x.mean(), x.mean() - margin, x.mean() + margin)
 
 

@@ -2,7 +2,6 @@
 
 import ast
 import os
-from collections.abc import Iterator
 from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
@@ -42,7 +41,8 @@ def script(name: str, part: str = "trials") -> str:
 
 
 @cache
-def _imports(module: str, path: Path) -> list[str]:
+def _imports(module: str, path: Path) -> dict[str, Path]:
+    """The modules of this project that one imports, with their files."""
     parent = module.rpartition(".")[0]
     package = module if path.name == "__init__.py" else parent
     found = [parent] if parent else []
@@ -54,18 +54,16 @@ def _imports(module: str, path: Path) -> list[str]:
         elif isinstance(node, ast.ImportFrom):
             base = resolve_name("." * node.level + (node.module or ""), package)
             found += [base, *(f"{base}.{alias.name}" for alias in node.names)]
-    return found
-
-
-def _walk(module: str, seen: set[str]) -> Iterator[Path]:
-    if module not in seen and (path := find(module)):
-        seen.add(module)
-        yield path
-        for imported in _imports(module, path):
-            yield from _walk(imported, seen)
+    return {name: file for name in found if (file := find(name))}
 
 
 def sources(*modules: str) -> list[str]:
     """The files of these modules and of all that they import, relative to the project."""
-    seen: set[str] = set()
-    return sorted(str(path.relative_to(ROOT)) for name in modules for path in _walk(name, seen))
+    waiting = {name: path for name in modules if (path := find(name))}
+    seen: dict[str, Path] = {}
+    while waiting:
+        name, path = waiting.popitem()
+        if name not in seen:
+            seen[name] = path
+            waiting |= _imports(name, path)
+    return sorted(str(path.relative_to(ROOT)) for path in seen.values())
