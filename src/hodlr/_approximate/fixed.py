@@ -25,6 +25,7 @@ from .samples import FIRST_COLUMNS, LEAST_PROBES, MOST_PROBES, Samples
 from .shrinkage import shrunk
 
 PRODUCTS_PER_PROBE = 60
+WORTH_IMPROVING = 0.03  # of what truncation drops; a smaller error adds under 0.05% to the result's
 RERUN_GAIN = 0.7  # shrinkage replaces the rerun only if it lowers the squared error so much
 USELESS = 0.99  # of the norm: an error that is no better than that of the zero matrix
 FAITHFUL = 1e-4  # columns that predict new products worse than this and than truncation are suspect
@@ -88,7 +89,7 @@ def _sketch(
     useless = _error(result, steering) > estimate(steering.images)
 
     # The steering columns can improve the result in one of two ways.
-    if _matters(samples, best, result, 0):
+    if _matters(samples, best, result, WORTH_IMPROVING):
         rerun = not best.estimator.held_out
         if smaller := shrunk(result.H, steering, RERUN_GAIN if rerun else 1):
             result = _truncated(smaller, samples, rank)
