@@ -35,7 +35,9 @@ def write_figure(figure: Figure, stem: Path, caption: str) -> None:
     write_caption(stem, caption)
 
 
-def draw(experiment: str, trials: str | Path, directory: str | Path, pictures: bool = True) -> None:
+def draw(
+    experiment: str, trials: str | Path, directory: str | Path, *, pictures: bool = True
+) -> None:
     """Without `pictures`, only the points of each figure are written."""
     plt.switch_backend("agg")
     plt.style.use(STYLE)
