@@ -55,7 +55,7 @@ The experiments use four settings. All have $s_R = k \/ beta$. GN1 and GN2 are g
 
 == Poisson's equation
 
-The matrix is the periodic Poisson solver on a square grid of #setting("poisson", "n") points, applied by FFT. Each point of the figures has #setting("poisson", "trials") trials. GN1, GN2 and RSVD2 converge. Their excess error falls as a power of $1 \/ beta$, and the slowest of them has the exponent #number("poisson-converge", "slowest"). RSVD1 does not converge (#see("poisson_relative")). Without truncation every method is far more accurate (#see("poisson_absolute")).
+The matrix is the periodic Poisson solver on a square grid of #setting("poisson", "n") points. Each point of the figures has #setting("poisson", "trials") trials. GN1, GN2 and RSVD2 converge. Their excess error falls as a power of $1 \/ beta$, and the slowest of them has the exponent #number("poisson-converge", "slowest"). RSVD1 does not converge (#see("poisson_relative")). Without truncation every method is far more accurate (#see("poisson_absolute")).
 
 #outputs("poisson")
 
@@ -118,7 +118,7 @@ For truncated generalized Nyström the paper's analysis needs $s_L$ of order $k 
 = How this differs from the authors' set-up
 
 - No code is shared. Random streams differ, and so do the kernel's points, so the comparison is between distributions.
-- A sketch with few nonzero rows meets the Poisson operator by a dense product, which equals the FFT's up to round-off.
+- The Poisson operator is applied by dense products, which on this small grid are quicker than the FFT, and equal to it up to round-off.
 - Sketch sizes are rounded down with a guard against round-off, which makes some one larger than the authors'.
 - Any $n$ is allowed: leaves are padded with zeros to equal size, which changes neither the optimum nor the theorems.
 - Gaussian variables are generated in single precision, for speed. All arithmetic on them is in double precision.

@@ -18,9 +18,10 @@ Entries = Callable[[slice, slice], Array]
 
 PANEL = 32  # rows of a large block handled at a time, to stay in cache
 COPIED = 512  # scattered rows gathered at a time
+FEW_ROWS = 128  # nonzero in a sketch, up to which a copy of A's rows is the quickest way
 PROBES = 128  # they give a norm to 6% if the matrix has rank one, and better otherwise
 STORED = 16384  # the largest kernel matrix that is kept between products: 2 GB
-DENSE_SVD = 2048  # wider blocks go to ARPACK
+DENSE_SVD = 1024  # wider blocks go to ARPACK
 
 
 @dataclass(frozen=True)
@@ -112,10 +113,11 @@ def dense_operator(A: Array, symmetric: bool = False) -> LinearOperator:
     transposed = A if symmetric else A.T.copy()
 
     def product(rows_of: Array, X: Array) -> Array:
+        if len(used := np.flatnonzero(X.any(axis=1))) <= FEW_ROWS:
+            return rows_of[used].T @ X[used]
         Y = np.zeros(X.shape[::-1], np.result_type(A, X))
-        if len(used := np.flatnonzero(X.any(axis=1))):
-            for rows in _progressions(used):
-                Y += X[rows].T @ rows_of[rows]
+        for rows in _progressions(used):
+            Y += X[rows].T @ rows_of[rows]
         return Y.T
 
     return operator(len(A), lambda X: product(transposed, X), lambda X: product(A, X))

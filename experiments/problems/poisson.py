@@ -17,16 +17,22 @@ def check(n: int) -> None:
         raise ValueError(f"the Poisson problem needs a square n, got {n}")
 
 
-def solver(n: int) -> LinearOperator:
-    """Products by batched real FFTs, on a grid of ``sqrt(n)`` points a side.
+def eigenvalues(side: int) -> Array:
+    """Of the Laplacian, for each pair of wavenumbers.
 
     As in the paper's figures, the wavenumbers carry 2 pi and the zero mode is kept (erratum 1).
     """
+    squares = (2 * np.pi * np.fft.fftfreq(side, 1 / side)) ** 2
+    laplacian = -(squares[:, None] + squares)
+    laplacian[0, 0] = 1
+    return laplacian
+
+
+def solver(n: int) -> LinearOperator:
+    """Products by batched real FFTs, on a grid of ``sqrt(n)`` points a side."""
     check(n)
     side = math.isqrt(n)
-    squares = (2 * np.pi * np.fft.fftfreq(side, 1 / side)) ** 2
-    laplacian = -(squares[:, None] + squares[: side // 2 + 1])
-    laplacian[0, 0] = 1
+    laplacian = eigenvalues(side)[:, : side // 2 + 1]
     multiplier, step = 1 / (n * laplacian[:, :, None]), max(4, BATCH_ENTRIES // n)
 
     def solve(X: Array) -> Array:

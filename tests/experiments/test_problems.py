@@ -55,13 +55,21 @@ def test_products_errors_and_optima_agree_with_dense_algebra(rng, name, rank):
     )
 
 
-@pytest.mark.parametrize(
-    "used",
-    [[], [5], range(64), range(1, 64, 2), range(32, 64), [0, 1, 4, 5, 8, 9], [0, 1, 2, 9, 20, 21]],
-)
+ROWS = np.arange(1024)
+USED = {
+    "none": ROWS < 0,
+    "one": ROWS == 5,
+    "all": ROWS >= 0,
+    "odd": ROWS % 2 == 1,
+    "half": ROWS >= 512,
+    "pairs": ROWS % 4 < 2,
+    "scattered": ROWS**2 % 11 < 5,
+}
+
+
+@pytest.mark.parametrize("used", USED.values(), ids=USED)
 def test_dense_products_are_exact_whichever_rows_are_zero(rng, used):
-    A, X = random(rng, (64, 64)), np.zeros((64, 3))
-    X[list(used)] = random(rng, (len(used), 3))
+    A, X = random(rng, (1024, 1024)), random(rng, (1024, 3)) * used[:, None]
     assert np.allclose(base.dense_operator(A) @ X, A @ X)
     assert np.allclose(base.dense_operator(A).T @ X, A.T @ X)
 

@@ -1,5 +1,6 @@
 """The four methods on the Poisson operator, with and without truncation."""
 
+import math
 from collections import deque
 from collections.abc import Iterator
 from itertools import product
@@ -23,7 +24,7 @@ from experiments.api import (
     rng_for,
 )
 from experiments.problems import poisson
-from experiments.problems.base import Array, operator
+from experiments.problems.base import FEW_ROWS, Array, dense_operator, operator
 
 POINT = record(rank=COUNT, beta=FRACTION, method=one_of(*methods.PEELING), trials=at_least(2))
 PARAMETERS = {
@@ -34,7 +35,6 @@ PARAMETERS = {
     "fresh": optional(list_of(POINT, 0), []),
 }
 WIDE = 10_000  # products in a trial, beyond which each method gets a job of its own
-FEW_ROWS = 256  # nonzero in a sketch, up to which a dense product is quicker than the FFT
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
@@ -61,14 +61,21 @@ def jobs(p: Parameters) -> Iterator[Job]:
 
 
 def _solver(n: int) -> LinearOperator:
-    """Products by FFT, or by the matrix's few columns that a perforated sketch meets."""
-    by_fft, A = poisson.solver(n), poisson.matrix(n)
+    """The products of `poisson.solver`, by dense algebra, which is quicker on a small grid.
+
+    The Hartley transform is real, is its own inverse, and diagonalizes the Laplacian. Along one
+    side of the grid, it leaves a small matrix to apply to each line along the other.
+    """
+    side, by_entries = math.isqrt(n), dense_operator(poisson.matrix(n), symmetric=True)
+    fourier = np.fft.fft(np.eye(side), norm="ortho")
+    hartley = fourier.real - fourier.imag
+    by_line = hartley / poisson.eigenvalues(side)[:, None] @ hartley
 
     def multiply(X: Array) -> Array:
-        if np.count_nonzero(X[:, 0]) > FEW_ROWS:
-            return by_fft @ X
-        used = np.flatnonzero(X.any(axis=1))
-        return A[used].T @ X[used]  # A is symmetric
+        if np.count_nonzero(X[:, 0]) <= FEW_ROWS:
+            return by_entries @ X
+        lines = (hartley @ X.reshape(side, -1)).reshape(side, side, -1)
+        return (hartley @ (by_line @ lines).reshape(side, -1)).reshape(n, -1)
 
     return operator(n, multiply, multiply)
 
