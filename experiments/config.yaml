@@ -43,7 +43,7 @@ experiments:
       n: 16384
       ranks: [1, 5, 10, 15, 20, 25]
       betas: [0.3, 0.5, 0.75]
-      fmm_check: {ranks: [1, 5], beta: 0.5}
+      fmm_check: {ranks: [1], beta: 0.5}  # kernel_fmm_sweep has every point
       # The points that the authors' code was measured at, to be compared as distributions.
       repeated: [{rank: 5, beta: 0.75, trials: 12}, {rank: 1, beta: 0.75, method: RSVD1, trials: 10}]
       # The points that erratum 13 changes, with its fault imitated. The first is not random.
@@ -55,7 +55,6 @@ experiments:
     quick:
       n: 256
       ranks: [1, 20]
-      fmm_check: {ranks: [1], beta: 0.5}
       repeated: [{rank: 1, beta: 0.75, trials: 2}]
       faulty: [{rank: 1, beta: 0.75, method: RSVD1, trials: 1}]
   kernel_fmm_sweep:
