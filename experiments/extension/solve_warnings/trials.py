@@ -51,16 +51,18 @@ def _with_warning(function: Callable[..., Any], *arguments: Any) -> tuple[Any, b
         return function(*arguments), bool(caught)
 
 
-def _answers(A: Array, inverse: Array, H: hodlr.HODLR, rng: np.random.Generator) -> Iterator[Row]:
-    """Each answer's true error, and whether it warned."""
+def _answers(
+    A: Array, inverse: Array, determinant: Any, H: hodlr.HODLR, rng: np.random.Generator
+) -> Iterator[Row]:
+    """Each answer's true error, and whether it warned. `determinant` is NumPy's slogdet of A."""
     n = len(A)
     noise, ones = rng.standard_normal(n), np.ones(n)
     for b in noise, ones, np.arange(n) == n // 3, A @ noise, A @ ones:
         (x, warned), exact = _with_warning(H.solve, b), inverse @ b
         yield {"answer": "solve", "error": norm(x - exact) / norm(exact), "warned": warned}
 
-    ((sign, size), warned), exact = _with_warning(H.slogdet), np.linalg.slogdet(A)
-    error = abs(size - exact.logabsdet) if abs(sign - exact.sign) < 1 else np.inf
+    (sign, size), warned = _with_warning(H.slogdet)
+    error = abs(size - determinant.logabsdet) if abs(sign - determinant.sign) < 1 else np.inf
     yield {"answer": "slogdet", "error": error, "warned": warned}
 
     (diagonal, warned), exact = _with_warning(H.inverse().diagonal), inverse.diagonal()
@@ -74,13 +76,14 @@ def run(name: str, n: int, shift: float, rtols: list[float], trials: int) -> Ite
     grades = np.geomspace(1, GRADING, n)
     method = methods.APPROXIMATE_HERMITIAN if name in catalog.SYMMETRIC else methods.APPROXIMATE
     for graded, A in (False, plain), (True, grades[:, None] * plain * grades):
-        inverse = np.linalg.inv(A)
+        inverse, determinant = np.linalg.inv(A), np.linalg.slogdet(A)
         for equilibrate, rtol, trial in product((False, True), rtols, range(trials)):
             rng = rng_for("solve_warnings", name, n, shift, graded, equilibrate, rtol, trial)
             H, row = methods.run_approximate(
                 A, method, None, rng, points, rtol=rtol, equilibrate=equilibrate
             )
             setting = {"problem": name, "graded": graded, "rtol": rtol, "equilibrate": equilibrate}
+            setting["trial"] = trial
             # The costs stand once, since copies would pass for repeated trials without a spread.
-            first, *others = _answers(A, inverse, H, rng)
-            yield from (setting | {"trial": trial} | x for x in (row | first, *others))
+            first, *others = _answers(A, inverse, determinant, H, rng)
+            yield from (setting | x for x in (row | first, *others))
