@@ -1,4 +1,4 @@
-#import "layout.typ": algorithm
+#import "layout.typ": adj, algorithm
 
 = A certificate of near-optimality <certificate>
 
@@ -13,7 +13,7 @@ Let $B$ be any matrix, real or complex, and $H$ its best HODLR($k$) approximatio
 *Theorem.* If $norm(A - B) <= e < d$, then for every $0 < mu < 1$, with $nu = 1 - mu$,
 $ norm(A - H)^2 / norm(A - A^star)^2 <= 1 + Delta / (d - e)^2, wide Delta = e^2 / mu + sum_"blocks" sum_(j = 1)^k max(0, s_(k + j)^2 / nu - nu s_(k + 1 - j)^2). $
 
-_Proof._ No HODLR($k$) matrix is closer to $B$ than $d$, so $norm(A - A^star) >= d - e$. It remains to bound the difference of the squared errors by $Delta$. Put $E = A - B$, $T = B - H$ and $D = A^star - H$, and write $⟨X, Y⟩$ for the real part of the trace of $X^upright(sans(H)) Y$. Since $2 ⟨E, D⟩ <= e^2 \/ mu + mu norm(D)^2$,
+_Proof._ No HODLR($k$) matrix is closer to $B$ than $d$, so $norm(A - A^star) >= d - e$. It remains to bound the difference of the squared errors by $Delta$. Put $E = A - B$, $T = B - H$ and $D = A^star - H$, and write $⟨X, Y⟩$ for the real part of the trace of $X^adj Y$. Since $2 ⟨E, D⟩ <= e^2 \/ mu + mu norm(D)^2$,
 $ norm(A - H)^2 - norm(A - A^star)^2 = 2 ⟨E + T, D⟩ - norm(D)^2 <= e^2 \/ mu + 2 ⟨T, D⟩ - nu norm(D)^2. $
 With $C = H + T \/ nu$, the last two terms are $nu (norm(C - H)^2 - norm(C - A^star)^2)$, which splits over the blocks. On a leaf $C = H$, so its share is not positive. An off-diagonal block of $C$ has the singular values $s_1, dots, s_k$, which $H$ keeps, and $s_(k + 1) \/ nu, s_(k + 2) \/ nu, dots$, which it drops. By the Eckart–Young theorem, $A^star$ can do no better than keep the $k$ largest of them all. That exchanges $s_(k + 1 - j)$ for $s_(k + j) \/ nu$ wherever the latter is larger, and gains the difference of their squares. #h(1fr) $square$
 
@@ -32,7 +32,7 @@ It remains to find $e$. The usual estimate of $norm(E)$ is $norm(E G) \/ sqrt(p)
 $ PP(norm(E) > c norm(E G) \/ sqrt(p)) <= PP(chi_p^2 < p \/ c^2), $
 with equality for a real $E$ of rank one. For circular complex Gaussians of unit variance, the right side has $2p$ in place of $p$.
 
-_Proof._ Let $alpha = p \/ 2$, or $p$ for complex probes. The event is $sum w_i X_i < x$, where $x = alpha \/ c^2 <= alpha$ and the $X_i$ are independent gamma variables of shape $alpha$. The weights $w_1 >= w_2 >= dots$ add up to 1. Up to scale they are the eigenvalues of $E^upright(sans(H)) E$, or for real probes of its real part. We show that the event's probability $F$ grows as weight moves from any $w_j > 0$ to $w_1$, so that it is largest at $w_1 = 1$.
+_Proof._ Let $alpha = p \/ 2$, or $p$ for complex probes. The event is $sum w_i X_i < x$, where $x = alpha \/ c^2 <= alpha$ and the $X_i$ are independent gamma variables of shape $alpha$. The weights $w_1 >= w_2 >= dots$ add up to 1. Up to scale they are the eigenvalues of $E^adj E$, or for real probes of its real part. We show that the event's probability $F$ grows as weight moves from any $w_j > 0$ to $w_1$, so that it is largest at $w_1 = 1$.
 
 As a function of $x$, $F$ has the Laplace transform $z^(-1) product (1 + w_i z)^(-alpha)$. Differentiating that gives
 $ (partial F) / (partial w_1) - (partial F) / (partial w_j) = alpha (w_1 - w_j) f'(x), $

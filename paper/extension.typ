@@ -10,9 +10,9 @@
 
 = Introduction
 
-Chen et al. @chen approximate $A$ by a HODLR($k$) matrix $H$: the indices are halved again and again, and each block that couples two sibling halves has rank at most $k$. Their peeling algorithm comes near the best such matrix, $A^star$, from a number of products that is fixed in advance. This paper is an independent extension of theirs, and the companion `report.pdf` replicates it. All norms are Frobenius norms. A _product_ is one vector multiplied by $A$ or by its adjoint $A^upright(sans(H))$, and _reading_ the matrix takes $n$ of them.
+Chen et al. @chen approximate $A$ by a HODLR($k$) matrix $H$: the indices are halved again and again, and each block that couples two sibling halves has rank at most $k$. Their peeling algorithm comes near the best such matrix, $A^star$, from a number of products that is fixed in advance. This paper is an independent extension of theirs, and the companion `report.pdf` replicates it. All norms are Frobenius norms. A _product_ is one vector multiplied by $A$ or by its adjoint $A^adj$, and _reading_ the matrix takes $n$ of them.
 
-Peeling pays for new products on every level. Yet a product with a dense Gaussian vector says something about all levels. We take one such _sketch_, $Y = A Omega$ with $m$ columns, and one of the adjoint, $Z = A^upright(sans(H)) Psi$. If $A$ is Hermitian, the first serves for both, and if $A = A^top$, its conjugate is the second. Further columns, to which nothing has been fitted, are _probes_ that measure the error.
+Peeling pays for new products on every level. Yet a product with a dense Gaussian vector says something about all levels. We take one such _sketch_, $Y = A Omega$ with $m$ columns, and one of the adjoint, $Z = A^adj Psi$. If $A$ is Hermitian, the first serves for both, and if $A = A^top$, its conjugate is the second. Further columns, to which nothing has been fitted, are _probes_ that measure the error.
 
 *Where the numbers come from.* Our results are read from the run that built this document, and so are those of the rivals that we implemented.#failures The tables in @large are from the benchmarks, which run apart. Numbers marked as _quoted_ were measured outside this workflow, with other codes or with our transcriptions of them, mostly in single runs and with their settings chosen in hindsight. *Our methods were developed on every problem here but two,* which are reported apart. The other results may flatter them.
 
@@ -31,7 +31,7 @@ Peeling pays for new products on every level. Yet a product with a dense Gaussia
   + Split $S$ into a core $C$, the tenth whose rows of $R$ the others predict best, and the rest $K$.
   + Find $t$ with the least $norm(R_C + t R_K)$. With $T = [I, t]$, the rows $T A_(S, :)$ have almost no far field.
   + Record $t$ and the near field $N = T X$. They are the core's rows and columns in the variables that $T$ gives.
-  + Set $Y_K <- Y_K - N_K^upright(sans(H)) Omega_C$ and $Omega_K <- Omega_K - t^upright(sans(H)) Omega_C$, and drop $C$. This is a sketch of the matrix on the remaining unknowns.
+  + Set $Y_K <- Y_K - N_K^adj Omega_C$ and $Omega_K <- Omega_K - t^adj Omega_C$, and drop $C$. This is a sketch of the matrix on the remaining unknowns.
 
   *Return* the recorded steps, and the matrix $Y Omega^+$ of the last unknowns.
 ] <windows>

@@ -1,4 +1,4 @@
-#import "layout.typ": algorithm
+#import "layout.typ": adj, algorithm
 
 = The inverse
 
@@ -31,7 +31,7 @@ The vectors $Y$ are far from white. They lean towards the leading singular vecto
 
   + Let $M$ be the window estimate from the vectors $Y$ and the images $Omega$.
   + Let $U$ hold the leading left singular vectors of $R = Omega - M Y$: at most $m \/ 5$, and only those that matter beside $tau$.
-  + Set $M <- M + U U^upright(sans(H)) R Y^+$.
+  + Set $M <- M + U U^adj R Y^+$.
   + *Return* $M$ if probes $G$ show that $norm(G - M (A G))$ is small enough for $norm(F) <= tau$. Otherwise they join the sketch.
 ] <inverse>
 

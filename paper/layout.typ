@@ -21,6 +21,8 @@
   body
 }
 
+#let adj = $upright(sans(H))$  // the mark of an adjoint
+
 #let summary(body) = block(fill: luma(245), inset: 10pt, radius: 2pt, width: 100%, body)
 
 #let algorithm(caption, body, placement: none) = figure(
