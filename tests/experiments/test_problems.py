@@ -36,6 +36,17 @@ def test_poisson_inverts_the_laplacian():
     x, y = np.meshgrid(np.arange(16) / 16, np.arange(16) / 16)
     u = (np.sin(2 * np.pi * x) * np.cos(6 * np.pi * y)).ravel()
     assert np.allclose(poisson.solver(256) @ (-40 * np.pi**2 * u), u)
+    assert np.allclose(poisson.solver(256) @ np.outer(u, [0, -40 * np.pi**2]), np.outer(u, [0, 1]))
+
+
+def test_poisson_needs_a_square_grid():
+    with pytest.raises(ValueError, match="square n, got 128"):
+        poisson.solver(128)
+
+
+def test_the_probed_error_is_relative(rng):
+    A = 7 * random(rng, (16, 16))
+    assert base.probed_error(A, rng)(0.9 * A) == pytest.approx(0.1)
 
 
 @pytest.mark.parametrize("name", catalog.NAMES)
@@ -89,6 +100,8 @@ def test_the_kernels_optimum_by_arpack_and_its_blockwise_error(rng, monkeypatch)
     A = kernel.matrix(200)
     expected = [np.linalg.norm(A - oracle.optimum(A, k)) for k in (1, 5)]
     assert kernel.optima(200, [1, 5]) == pytest.approx(expected)
+    # A rank beyond the width of some blocks, which ARPACK would refuse.
+    assert kernel.optima(200, [1, 30])[0] == pytest.approx(expected[0])
     assert kernel.problem(200).error(hodlr.best_approximation(A, 5)) == pytest.approx(expected[1])
 
 
