@@ -95,7 +95,8 @@ def test_a_job_does_not_depend_on_the_rest_of_the_grid():
 
 
 def test_the_whole_kernel_sweep_can_go_through_fmm3d():
-    for config, expected in [(CONFIG, 4), (changed("kernel_product", "fmm3d"), 36)]:
+    checked = CONFIG["experiments"]["kernel"]["parameters"]["fmm_check"]["ranks"]
+    for config, expected in [(CONFIG, 2 * len(checked)), (changed("kernel_product", "fmm3d"), 36)]:
         products = [job.settings.get("product") for job in jobs(config, "kernel").values()]
         assert products.count("fmm3d") == expected
     assert products.count("exact") == 1  # with the fault of erratum 13
