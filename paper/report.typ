@@ -117,7 +117,7 @@ For truncated generalized Nyström the paper's analysis needs $s_L$ of order $k 
 
 = How this differs from the authors' set-up
 
-- No code is shared. Random streams differ, and so do the kernel's points, so the comparison is between distributions.
+- No code is shared. Random streams differ, so the comparison is between distributions. The paper's kernel figure has other random points than ours; for the appendix, the authors' code ran on ours.
 - The Poisson operator is applied by dense products, which on this small grid are quicker than the FFT, and equal to it up to round-off.
 - Sketch sizes are rounded down with a guard against round-off, which makes some one larger than the authors'.
 - Any $n$ is allowed: leaves are padded with zeros to equal size, which changes neither the optimum nor the theorems.
