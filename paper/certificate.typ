@@ -40,7 +40,15 @@ where $f$ is the density of the same sum with the shapes $alpha_1$ and $alpha_j$
 $ m f = sum alpha_i w_i f - sum alpha_i w_i (f - f_i) >= (alpha + w_1 + w_j) f - w_1 f, $
 and $m > alpha$. #h(1fr) $square$
 
-`hodlr.bounds.probe_factor` returns the $c$ at which the right side equals a given risk. No estimate of the rank of $E$ enters it.
+No estimate of the rank of $E$ enters the lemma. But real errors are spread over many directions, so their probes all have nearly the same length, and the factor $c$ is then wasted. Judging by the longest probe wastes less.
+
+*Corollary.* Let $g_1, dots, g_p$ be real standard Gaussian vectors, independent of $E != 0$. For every $c >= 1$,
+$ PP(norm(E) > c max_j norm(E g_j)) <= PP(chi_1^2 < 1 \/ c^2)^p, $
+with equality for a real $E$ of rank one. For circular complex vectors, $chi_2^2 \/ 2$ stands in place of $chi_1^2$.
+
+_Proof._ The event is that $norm(E) > c norm(E g_j)$ for every $j$. These $p$ events are independent, and the lemma with one probe bounds each of them, with equality at rank one. #h(1fr) $square$
+
+This is the library's only test, and `hodlr.bounds.largest_probe_factor` returns its $c$ for a given risk. At a risk of 0.0005, $c$ is 5.3 for 4 probes, 2.0 for 8, 1.4 for 12 and 1 for 20. The lemma's factors for the same probes are 7.9, 3.4, 2.5 and 1.9.
 
 == The risk of a whole call
 
@@ -51,20 +59,24 @@ and $m > alpha$. #h(1fr) $square$
 
   *For* $j = 1, 2, ...$:
 
-  + Widen the sketch until a few probes, which prove nothing, suggest that the best estimate $B_j$ will pass.
+  + Widen the sketch until four _steering_ probes, which prove nothing, suggest that the best estimate $B_j$ will pass.
   + Let $H$ be the best HODLR($k$) approximation of $B_j$, and keep the singular values of $B_j$'s blocks.
-  + Draw $p approx 1.7 ln(1 \/ delta)$ new probes $G$, and set $e = c norm(A G - B_j G) \/ sqrt(p)$, with the lemma's $c$ for the risk $delta \/ (j (j + 1))$.
+  + Draw as many new probes $g$ as the steering probes suggest, and set $e = c max norm(A g - B_j g)$, with the corollary's $c$ for the risk $delta \/ (j (j + 1))$.
   + *Return* $H$ if the theorem, with this $e$, bounds $norm(A - H) \/ norm(A - A^star)$ by $rho$.
 ] <proving>
 
-Given all that came before, $A - B_j$ is a fixed matrix and the new probes are independent of it. So test $j$ understates the error with probability at most $delta \/ (j (j + 1))$, however $B_j$ was chosen, and these risks add up to at most $delta$. Outside their union every test of the call is right, including the one at which it stops. The theorem is deterministic, so the ranks and $mu$ may be chosen after seeing the probes, at no further risk. Hence *for every matrix that is independent of the seed, the chance that a call reports a false bound is at most $delta$.*
+Given all that came before, $A - B_j$ is a fixed matrix and the new probes are independent of it. So test $j$ understates the error with probability at most $delta \/ (j (j + 1))$, however $B_j$ and the number of probes were chosen, and these risks add up to at most $delta$. Outside their union every test of the call is right, including the one at which it stops. The theorem is deterministic, so the ranks and $mu$ may be chosen after seeing the probes, at no further risk. Hence *for every matrix that is independent of the probes, the chance that a call reports a false bound is at most $delta$.*
 
-Every HODLR result reports the bound on its ratio to the optimum of the same ranks, as `optimality`, and $d + e + r$, as `error_bound`. The other kinds of call account for them as follows.
+A near miss gets a second test, with the same $B_j$ and half as many probes again. That number does not depend on the first probes, and the second test takes its share of the risk whether or not it is made, so the sum above still holds.
 
-- A tolerance with `failure` is tested in the same way. It is met when $d + e + r$ is within it, with $norm(B) - e$ for $norm(A)$.
-- A result in linear storage has no known norm, so the same probes bound $norm(A)$ from below, by Laurent and Massart's inequality @laurent. The two bounds share the test's risk.
+Every HODLR result reports the bound on its ratio to the optimum of the same ranks, as `optimality`, and $d + e + r$, as `error_bound`. The other kinds of call use the same test.
+
+- A tolerance is met when $d + e + r$ is within it, with $norm(B) - e$ for $norm(A)$. The truncation is chosen after the test, and drops all that $e$ leaves. With many probes $c$ is near 1, and it is then cheaper to truncate first and take $H$ itself for $B$. The steering probes decide between the two.
+- A result in linear storage has no known norm, but products with it are free. With $Q$ an orthonormal basis of 32 of them, $norm(B)^2 = norm(Q^adj B)^2 + norm(R)^2$, where $R = B - Q Q^adj B$. By Markov's inequality, 32 more probes all have $norm(R g) > c norm(R)$ with probability at most $c^(-64)$. This lower bound on $norm(B)$ takes a tenth of the test's risk.
 - A fixed budget has one test, which spends all of $delta$, on probes that took no part in any choice.
-- A tolerance without `failure` stops by a cheaper test that proves nothing, and has no probes but those that chose its candidate. Its bounds therefore pay for every choice: round $j$ has the risk $delta \/ (j (j + 1))$, whether or not it ends in a test, and splits it among the three estimators with either of two numbers of probes.
-- `from_products` scales the vectors that it is given to one length, since their variance is unknown. Gaussian vectors in the same directions have independent lengths, and with probability $1 \/ 2$ none exceeds a known multiple of that length. So the lemma holds with $c$ taken at half the risk, times that multiple. Random signs prove nothing: all $p$ of them miss an error whose rows are multiples of $(1, -1, 0, dots, 0)$ with probability $2^(-p)$.
+- `from_products` scales the vectors that it is given to one length, since their variance is unknown. Gaussian vectors in the same directions have independent lengths, and with probability $1 \/ 2$ none exceeds a known multiple of that length. So the corollary holds with $c$ taken at half the risk, times that multiple.
+- For a vector $g$ of random signs, $norm(E g)^2$ has the mean $norm(E)^2$ and a variance of at most $2 norm(E)^4$. By Cantelli's inequality it falls below $norm(E)^2 \/ c^2$ with probability at most $2 \/ (2 + (1 - c^(-2))^2)$, which stands in the corollary for its $chi^2$ term. It is at least $2 \/ 3$, so signs need about three times as many probes.
+
+*Reusing a seed.* A matrix such as $A - H$ depends on the vectors that built $H$, and a second call with the same seed would probe it with them. So only a call's first products come from the seed alone. All later vectors, the probes among them, also depend on a fingerprint of those products, which tells two matrices apart if they differ in the first half of their digits.
 
 *What is assumed.* The proofs are for exact products with one linear map, chosen without knowledge of the probes. Round-off and noise in the products are allowed for, by adding their size to the probes' estimate, but that size is itself estimated. If the matrix was read and the budget leaves no probes, its columns are trusted to 50 units of round-off. Where the optimal error may be zero no ratio can be proved, so the call also stops once the error is proved to be round-off.

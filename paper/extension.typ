@@ -56,7 +56,7 @@ The regression in step 1 is Levitt and Martinsson's. Yesypenko and Martinsson's 
 
 == Products for a tolerance
 
-The rival that we run is Levitt and Martinsson's HSS method, with one rank for all levels. It must be given that rank, so the loop around it is ours: the sketch starts at 8 columns and grows by 10%, three ranks are tried at each width, and 8 counted probes must show 0.8 of the tolerance. It is given symmetry and the order of the points wherever `approximate` has them, and its result is not truncated.
+The rival that we run is Levitt and Martinsson's HSS method, with one rank for all levels. It must be given that rank, so the loop around it is ours: the sketch starts at 8 columns and grows by 10%, three ranks are tried at each width, and it stops by our own test, at the same risk. It is given symmetry and the order of the points wherever `approximate` has them, and its result is not truncated.
 
 *Without points.* To the paper's two matrices we add Laplace's double layer operator on a star-shaped curve, the Schur complement on the middle line of a five-point Laplacian, and a squared exponential covariance on a line. Over #number("rivals-hss", "points") problems and tolerances (#see("rival_products")), `approximate` takes #number("rivals-hss", "mean") times the rival's products in the geometric mean, and #number("rivals-hss", "worst") times at worst. In #number("rivals-hss", "tuned_points") of those cases we also quote the rival in the code of Amsel et al. @amsel, told its sketch in hindsight and spared the probes; the ratio is then #number("rivals-hss", "tuned") in the mean and #number("rivals-hss", "tuned_worst") at worst. #see("products_against_tolerance") also quotes ButterflyPACK @butterflypack. Against peeling without truncation, tuned in hindsight in every case, it is #number("rivals-hss", "peeling") and #number("rivals-hss", "peeling_worst").
 
@@ -73,7 +73,7 @@ From $n$ = #number("steadiness", "smaller") to #number("steadiness", "largest") 
 
 #outputs("held_out")
 
-*How often a tolerance is missed.* Unless a proof is asked for, the test that ends the loop has no guaranteed level. In #number("fit-tolerance", "runs") runs on #number("fit-tolerance", "problems") small problems (#see("fit_tolerance")) the true error was above the tolerance in #number("fit-tolerance", "misses") runs, so with 95% confidence the rate on these is below #number("fit-tolerance", "upper_percent")%. The largest error was #number("fit-tolerance", "largest") times the tolerance.
+*How often a tolerance is missed.* Every tolerance is proved at a risk of 0.001. In #number("fit-tolerance", "runs") runs on #number("fit-tolerance", "problems") small problems (#see("fit_tolerance")) the true error was above the tolerance in #number("fit-tolerance", "misses") runs, and the largest was #number("fit-tolerance", "largest") times the tolerance.
 
 #outputs("tolerance")
 
@@ -109,7 +109,7 @@ Three integral equations join the problems: the charge on a square _plate_, the 
 
 *A HODLR inverse.* On the kernel system of order #setting("application", "n"), shifted by #setting("application", "shift") times the identity and with products by FMM3D, its set-up takes #cell("preconditioner_costs", "set-up", row: 1) products. Beside recycling alone and matrix probing (#see("preconditioner"), #see("preconditioner_costs")), that pays from #cell("preconditioner_costs", "pays from", row: 1) right-hand sides on. Before that, probing is the cheapest.
 
-*Its warnings* (@warnings) missed #number("solve-warnings", "silent") of #number("solve-warnings", "wrong") wrong solves with this paper’s matrices, and were given for #number("solve-warnings", "warned") of #number("solve-warnings", "right") right ones. On nearly singular Markov chains they missed #number("singular-warnings", "silent") of #number("singular-warnings", "wrong") wrong answers of all kinds, since four probes can all but miss one direction. There they were given for #number("singular-warnings", "warned") of #number("singular-warnings", "right") right ones. #see("solve_warnings") has both sets.
+*Its checks* (@warnings) returned #number("solve-checks", "returned") of #number("solve-checks", "wrong") wrong answers, and refused #number("solve-checks", "refused") of #number("solve-checks", "right") right ones (#see("solve_warnings")). Nearly singular Markov chains are the hardest to judge: of their #number("solve-checks", "chains right") right answers, #number("solve-checks", "chains refused") were refused. The thresholds were set on these problems, with other seeds.
 
 #outputs("application")
 #outputs("solve_warnings")

@@ -4,7 +4,7 @@
 
 == One number bounds every solve
 
-Let $M$ be any matrix, such as $H^(-1)$, and put $F = M A - I$. A probe $g$ gives $F g = M (A g) - g$ with no further product, so the lemma of @probes turns a test's probes into a proved bound $eta >= norm(F)$.
+Let $M$ be any matrix, such as $H^(-1)$, and put $F = M A - I$. A probe $g$ gives $F g = M (A g) - g$ with no further product, so the corollary of @probes turns a test's probes into a proved bound $eta >= norm(F)$.
 
 *Proposition.* If $norm(F) <= eta < 1$, then
 
@@ -14,9 +14,15 @@ Let $M$ be any matrix, such as $H^(-1)$, and put $F = M A - I$. A probe $g$ give
 
 _Proof._ The eigenvalues $z$ of $F$ have $sum abs(z)^2 <= eta^2$ by Schur's inequality, so $M A = I + F$ is invertible, and $M b - x = F x$. In the second case $M A$ is similar to the Hermitian matrix $A^(1\/2) M A^(1\/2)$, whose eigenvalues $1 + z$ are then positive. For the third, the series of the logarithm gives $abs(log abs(1 + z) - Re z) <= f(abs(z))$ with $f(t) = -log(1 - t) - t$. As $f(t) \/ t^2$ increases, the sum over $z$ is at most $f(eta)$. #h(1fr) $square$
 
-== When a HODLR solve warns <warnings>
+== When a HODLR solve is refused <warnings>
 
-A HODLR result keeps its last probes with their products. Adding a diagonal matrix to both $A$ and $H$ changes those products in a known way, so the bound holds at any shift that was chosen without looking at them. It is a bound for the worst $b$. With $e$ the plain estimate of $norm(F)$, a typical solve has a relative error of $e \/ sqrt(n)$, and the library warns when that is 0.05 or more. It also warns when the probes show a large error along the solution at hand, and when the estimated error of a log-determinant, $abs(tr F) + e^2 \/ 2$, is 2 or more. These estimates are of first order in $F$. If $A$ is much nearer to singular than $H$, then $F$ has an eigenvalue near $-1$, and any answer can be wholly wrong. So the library also warns when the overlaps of the vectors $F g$ put $norm(F^adj F)^(1\/2)$, which bounds the spectral norm of $F$, at 0.4 or more.
+A HODLR result keeps its last probes with their residuals. Adding a diagonal matrix to both $A$ and $H$ leaves the residuals as they are, so the bound holds at any shift that was chosen without looking at them. The probes have chosen among 16 truncations, and the bound divides its risk by that number.
+
+It is a bound for the worst $b$, and too cautious to refuse an answer by. For that the result keeps 24 vectors for $A$ and 24 for $A^adj$: the probes, and the latest columns of the sketch, whose residuals are scaled up to the estimated error. They give estimates, not bounds, and the library refuses an answer in these cases.
+
+- The error $F x$ of a solution is estimated at 0.06 of $x$, from the residual $norm((A - H) x)$ and the typical gain $norm(F) \/ norm(A - H)$; or its part along $x$ is estimated at 0.25.
+- The error of a log-determinant, about $abs(tr F) + norm(F)^2 \/ 2$, is estimated at 2.
+- These estimates are of first order in $F$. If $A$ is much nearer to singular than $H$, then $I + F$ is nearly singular, and any answer can be wholly wrong. So with $U$ the two leading left singular vectors of $F G$, the library regresses $U^adj F G$ on $U^adj G$. That gives $U^adj F U$ even if the probes happen to be short along $U$. Every answer is refused if the least singular value of $I + U^adj F U$, less its standard error, is below 0.65, or if the largest of $F$ is estimated at 1.5.
 
 == An inverse from the exchanged sketch
 
@@ -32,7 +38,7 @@ The vectors $Y$ are far from white. They lean towards the leading singular vecto
   + Let $M$ be the window estimate from the vectors $Y$ and the images $Omega$.
   + Let $U$ hold the leading left singular vectors of $R = Omega - M Y$: at most $m \/ 5$, and only those that matter beside $tau$.
   + Set $M <- M + U U^adj R Y^+$.
-  + *Return* $M$ if probes $G$ show that $norm(G - M (A G))$ is small enough for $norm(F) <= tau$. Otherwise they join the sketch.
+  + *Return* $M$ if the longest $g - M (A g)$ over new probes $g$ proves $norm(F) <= tau$. Otherwise they join the sketch.
 ] <inverse>
 
-The error starts far above that of $M = 0$, and may stay level before it drops, as when a sparse inverse is suddenly found exactly. So the loop gives up only for a cause. One is a floor: the error in a product, times the norm of the inverse. That norm is at least $norm(M) \/ (1 + norm(F))$, even if $M$ has diverged. If the error stalls, a few powers of $I - M A$, which keeps a null vector of $A$ and shrinks the others, look for a direction that $M$ lacks. The other is a sketch of 400 columns or more whose doubling has not halved the error. A call that gives up returns the best $M$ of all its rounds, or the best multiple of the identity. The probes that make this choice share the risk of the bound among the candidates.
+The error starts far above that of $M = 0$, and may stay level before it drops, as when a sparse inverse is suddenly found exactly. So the loop gives up only for a cause. One is a floor: the error in a product, times the norm of the inverse. That norm is at least $norm(M) \/ (1 + norm(F))$, even if $M$ has diverged. If the error stalls, a few powers of $I - M A$, which keeps a null vector of $A$ and shrinks the others, look for a direction that $M$ lacks. The other is a sketch of 400 columns or more whose doubling has not halved the error. Before it gives up, a call without a budget reads $A$ and inverts it, if that fits in memory and costs at most four times the products so far. Otherwise it returns the best $M$ of all its rounds, or the best multiple of the identity.

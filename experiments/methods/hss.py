@@ -1,7 +1,7 @@
 """Levitt and Martinsson's method for HSS matrices (arXiv:2205.02990), written from its description.
 
 It has one rank for all levels, which must be given. The loop that finds that rank from a tolerance
-is this project's, not theirs.
+is this project's, not theirs. It stops by the same proof as `hodlr.approximate`.
 """
 
 import math
@@ -18,8 +18,11 @@ from ..api import Row
 from ..problems.base import Array
 
 LABEL = "HSS (Levitt, Martinsson)"
-FIRST_COLUMNS, GROWTH, PROBES = 8, 1.1, 8
-MARGIN = 0.8  # of the tolerance, which the probes must show; without it some runs miss
+FIRST_COLUMNS, GROWTH, STEERING = 8, 1.1, 2
+FAILURE = 1e-3  # as in hodlr.approximate
+PATIENT = 12  # the most probes with which a test begins; it beats 8, 16 and 21
+MOST = 21  # the most that lower the safety factor
+FREE = 128  # products with a result, which give its norm
 HOPELESS = 10  # times the tolerance: if one rank is so far off, the others are not worth the time
 
 Step = tuple[Array, Array, Array]
@@ -124,34 +127,53 @@ def _ranks(columns: int) -> list[int]:
     return list(dict.fromkeys([(columns - 5) // 3, (columns - 2) // 3, int(0.26 * columns)]))
 
 
-def _size(images: Array) -> float:
-    """An estimate of a matrix's norm, from its products with Gaussian columns."""
-    return float(np.linalg.norm(images)) / math.sqrt(images.shape[1])
+def _longest(errors: Array) -> float:
+    return float(np.linalg.norm(errors, axis=0).max())
 
 
-def reach_each(
-    A: Any, rtols: list[float], rng: np.random.Generator, hermitian: bool = False
-) -> Iterator[LinearOperator]:
-    """A result for each of the falling tolerances. A run for one alone would take the same path."""
-    G = rng.standard_normal((A.shape[0], PROBES))
-    images, sketches = A @ G, _sketches(A, FIRST_COLUMNS, rng, hermitian)
-    waiting = list(rtols)
+def _probes_needed(longest: float, allowed: float, test: int) -> float:
+    """How many probes prove the tolerance if none is longer than this; inf if none do."""
+    risk, counts = FAILURE / (test * (test + 1)), range(4, MOST + 1)
+    enough = (p for p in counts if hodlr.bounds.largest_probe_factor(p, risk) * longest <= allowed)
+    return next(enough, math.inf)
+
+
+def reach(A: Any, rtol: float, rng: np.random.Generator, hermitian: bool = False) -> LinearOperator:
+    """Widen the sketch until the best of a few ranks passes `hodlr.approximate`'s test.
+
+    The probes of a test are the columns after the sketch, which takes them in if the test fails.
+    The rival is spared the safety factor on its norm.
+    """
+    n, width, test = A.shape[0], FIRST_COLUMNS, 1
+    G, free = rng.standard_normal((n, STEERING)), rng.standard_normal((n, FREE))
+    steering, arrays = A @ G, [np.zeros((n, 0))] * 4
+
+    def columns(side: int, start: int, stop: int) -> list[Array]:
+        """These vectors and their images under A (side 0) or its adjoint (side 2)."""
+        if (more := stop - arrays[side].shape[1]) > 0:
+            X = rng.standard_normal((n, more))
+            for i, new in (side, X), (side + 1, (A.H if side else A) @ X):
+                arrays[i] = np.hstack([arrays[i], new])
+        return [x[:, start:stop] for x in arrays[side : side + 2]]
+
     while True:
-        columns = sketches[0].shape[1]
-        norm = _size(np.hstack([images, *sketches[1::2]]))
-        for rank in _ranks(columns):
+        sketches = columns(0, 0, width) + ([] if hermitian else columns(2, 0, width))
+        hopeless = HOPELESS * rtol * np.linalg.norm(sketches[1]) / math.sqrt(width)
+        candidates = []
+        for rank in _ranks(width):
             hss = _operator(sketches, rank)
-            error = _size(images - hss @ G) / norm
-            while error <= MARGIN * waiting[0] or columns > A.shape[0]:
-                yield hss
-                waiting.pop(0)
-                if not waiting:
-                    return
-            if error > HOPELESS * waiting[0]:
+            candidates.append((_longest(steering - hss @ G), rank, hss))
+            if candidates[-1][0] > hopeless:
                 break
-        more = _sketches(A, math.ceil(GROWTH * columns) - columns, rng, hermitian)
-        sketches = [np.hstack(pair) for pair in zip(sketches, more, strict=True)]
-
-
-def reach(A: Any, rtol: float, rng: np.random.Generator) -> LinearOperator:
-    return next(reach_each(A, [rtol], rng))
+        longest, _, hss = min(candidates)
+        if width > n:
+            return hss
+        allowed = rtol * float(np.linalg.norm(hss @ free)) / FREE**0.5 if longest < hopeless else 0
+        if (count := _probes_needed(longest, allowed, test)) <= PATIENT:
+            for probes in int(count), int(count + max(4, count // 2)):  # the second, if a near miss
+                if _probes_needed(longest, allowed, test) <= probes:
+                    X, Y = columns(0, width, width + probes)
+                    if _probes_needed(longest := _longest(Y - hss @ X), allowed, test) <= probes:
+                        return hss
+                test += 1
+        width = max(math.ceil(GROWTH * width), arrays[0].shape[1])

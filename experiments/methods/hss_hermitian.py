@@ -9,7 +9,7 @@ from . import hss
 LABEL, HERMITIAN = "HSS, Hermitian", True
 
 build = partial(hss.build, hermitian=True)
-reach_each = partial(hss.reach_each, hermitian=True)
+reach = partial(hss.reach, hermitian=True)
 
 
 def variants(n: int, rank: int, budget: int) -> Iterator[Row]:

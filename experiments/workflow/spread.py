@@ -23,7 +23,7 @@ COUNT_FACTOR, COUNT_SLACK = 2, 3  # a count, after COUNT_SLACK is added to it
 ERROR_FACTOR = 8  # any other number
 SPARED = 0.005  # the share of the moved trials that may go further, as near a singular matrix
 FIXED = ("n", "rtol", "norm", "optimum", "trivial")  # these describe the problem, and never move
-CHOICES = ("strategy", "variant", "converged", "warned", "singular")  # words that may change
+CHOICES = ("strategy", "variant", "converged", "refused")  # words that may change
 CHANGED_CHOICES = 0.1  # the share of the trials in which it may
 
 

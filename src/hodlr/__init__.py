@@ -68,6 +68,7 @@ __all__ = [
 for _old in (
     *("_compress", "_estimate", "_progress", "_report", "_tree", "_matrix.window_matrix"),
     *("_approximate", "_approximate.interface", "_approximate.linear", "_approximate.progress"),
+    "extension.linear",
 ):
     _sys.modules[f"hodlr.{_old}"] = _sys.modules["hodlr"]
 for _old in ("inverse", "symmetric"):

@@ -1,9 +1,7 @@
 import numpy as np
 import pytest
-from scipy.stats import binom
 
 import hodlr
-from hodlr._core.estimate import RISK, lower_bound, upper_bound
 from tests.helpers import Spy, random
 
 
@@ -26,16 +24,6 @@ def test_probes_differ_from_a_sketch_drawn_with_the_same_seed():
     built, probed = Spy(np.eye(300)), Spy(np.eye(300))
     hodlr.estimate_error(probed, hodlr.approximate(built, 1, rng=0), probes=4, rng=0)
     assert not np.allclose(probed.queries[0], built.queries[0][:, :4])
-
-
-@pytest.mark.parametrize("spectrum", [[1], [1, 1, 1], 0.8 ** np.arange(40), [3] + [1] * 30])
-@pytest.mark.parametrize(("probes", "margin"), [(4, 5), (16, 2)])
-def test_the_bounds_are_rarely_wrong(rng, spectrum, probes, margin):
-    values, trials = np.array(spectrum, float)[:, None], 1000
-    images = values * random(rng, (trials, len(values), probes)) / np.linalg.norm(values)
-    upper, lower = np.transpose([(upper_bound(x), lower_bound(x)) for x in images])
-    assert max(np.sum(upper < 1), np.sum(lower > 1)) <= binom.ppf(1 - 1e-5, trials, 2 * RISK)
-    assert 1 / margin < np.median(lower) < np.median(upper) < margin
 
 
 def test_shapes_must_match():

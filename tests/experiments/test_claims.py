@@ -146,26 +146,12 @@ def test_the_predictions_for_peeling_worked_by_hand():
     )
 
 
-def warning_verdicts(problem, silent, alarms, singular=0):
-    """For 200 wrong answers and 500 right ones, of each of two kinds."""
-    wrong = pd.DataFrame({"error": 99, "warned": np.arange(200) >= silent, "singular": False})
-    right = pd.DataFrame({"error": 0, "warned": np.arange(500) < alarms + singular})
-    right["singular"] = np.arange(500) < singular
-    answers = [x.assign(answer=a) for x in (wrong, right) for a in ("solve", "slogdet")]
-    rows = pd.concat(answers, ignore_index=True).assign(problem=problem)
-    return [claim.holds for claim in solve_warnings.claims(rows)]
-
-
 @pytest.mark.parametrize(
-    ("silent", "alarms", "singular", "holds"),
-    [(0, 15, 25, True), (0, 16, 0, False), (0, 0, 26, False), (1, 0, 0, False)],
+    ("returned", "alarms", "right", "holds"),
+    [(0, 20, 1000, True), (0, 21, 1000, False), (1, 0, 1000, False), (0, 9, 99, None)],
 )
-def test_false_alarms_and_silent_errors_fail_the_warnings(silent, alarms, singular, holds):
-    assert warning_verdicts("kernel", silent, alarms, singular) == [holds, holds, None]
-
-
-@pytest.mark.parametrize(
-    ("silent", "alarms", "holds"), [(5, 60, True), (6, 0, False), (0, 61, False)]
-)
-def test_the_nearly_singular_chains_are_judged_apart(silent, alarms, holds):
-    assert warning_verdicts("chain of kernel", silent, alarms) == [None, None, holds]
+def test_wrong_answers_and_false_alarms_fail_the_checks(returned, alarms, right, holds):
+    wrong = pd.DataFrame({"error": 99, "refused": np.arange(200) >= returned})
+    right = pd.DataFrame({"error": 0, "refused": np.arange(right) < alarms})
+    rows = pd.concat([wrong, right], ignore_index=True).assign(problem="kernel", answer="solve")
+    assert [claim.holds for claim in solve_warnings.claims(rows)] == [holds]

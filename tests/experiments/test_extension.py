@@ -115,14 +115,12 @@ def test_a_false_or_missing_proof_fails(true, proved, holds):
     assert large_fit.claims(rows).holds == all(holds)
 
 
-@pytest.mark.parametrize(
-    ("misses", "holds"), [((2, 2, 2, 2), True), ((3, 2, 2, 2), False), ((6, 0, 0, 0), False)]
-)
-def test_misses_are_limited_over_all_and_on_each_problem(misses, holds):
+@pytest.mark.parametrize(("misses", "holds"), [((1, 0, 0, 0), True), ((1, 1, 0, 0), False)])
+def test_misses_are_limited_to_the_risk(misses, holds):
     rows = pd.DataFrame(
         {"problem": problem, "n": 8, "rtol": 0.1, "error": 0.105 if i < count else 0.095}
         for problem, count in enumerate(misses)
-        for i in range(100)
+        for i in range(300)
     )
     (claim,) = tolerance.claims(rows)
     assert (claim.holds, claim.numbers["misses"]) == (holds, sum(misses))

@@ -27,22 +27,23 @@ def test_late_truncation_tries_the_published_setting():
     assert {"leaf_size": 256, "s_right": 32} in late_truncation.variants(4096, 8, 768)
 
 
-def test_the_rival_meets_its_tolerance_on_its_ladder(rng):
-    H = hss.reach(spy := Spy(A), 1e-8, rng)
-    assert relative(H @ np.eye(300), A) < 1.5e-8
-    assert spy.counts in [(columns + 8, columns) for columns in (46, 51, 57, 63)]
+@pytest.mark.parametrize("rival", [hss, hss_hermitian])
+def test_the_rival_meets_its_tolerance_after_a_test_on_fresh_probes(rng, rival):
+    H = rival.reach(spy := Spy(A), 1e-8, rng)
+    assert 1e-11 < relative(H @ np.eye(300), A) < 1e-8
+    forward, adjoint = spy.counts
+    assert forward < 90
+    assert adjoint == 0 if rival is hss_hermitian else 2 + 4 <= forward - adjoint <= 2 + 18
 
 
-@pytest.mark.parametrize("label", [hss.LABEL, hss_hermitian.LABEL])
-def test_one_run_of_the_rival_serves_every_tolerance_as_separate_runs_would(label):
-    def run(rtols):
-        results = catalog.to_tolerances(Spy(A), label, rtols, lambda _: np.random.default_rng(0))
-        return {rtol: (products, relative(H @ np.eye(300), A)) for rtol, H, products in results}
+def test_a_method_may_serve_several_tolerances_from_one_run(monkeypatch):
+    def reach_each(A, rtols, rng):
+        for rtol in rtols:
+            yield A @ np.full((300, 2), rtol)
 
-    together = run([1e-8, 1e-3, 0.9e-3])
-    assert together == run([1e-8]) | run([1e-3]) | run([0.9e-3])
-    assert all(error < 1.5 * rtol for rtol, (_, error) in together.items())
-    assert together[1e-3][0] < together[1e-8][0]
+    monkeypatch.setattr(identity, "reach_each", reach_each, raising=False)
+    results = catalog.to_tolerances(A, identity.LABEL, [1e-8, 1e-3], lambda _: None)
+    assert [(rtol, products) for rtol, _, products in results] == [(1e-3, 2), (1e-8, 4)]
 
 
 def test_a_method_that_overspends_is_named(rng, monkeypatch):
@@ -68,7 +69,7 @@ def test_the_rival_takes_complex_matrices(rng):
 
 
 def test_the_hermitian_rival_is_hermitian_and_needs_no_adjoint(rng):
-    H = next(hss_hermitian.reach_each(spy := Spy(A), [1e-3], rng)) @ np.eye(300)
+    H = hss_hermitian.reach(spy := Spy(A), 1e-3, rng) @ np.eye(300)
     assert relative(H.T, H) < 1e-14
     assert spy.counts[1] == 0
 

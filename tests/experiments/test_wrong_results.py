@@ -34,7 +34,7 @@ PLANTED = [
     ("ordinary-converges", "ordinary", "trial == 0 and products > 150", "products", "n"),
     ("ordinary-fails-safely", "ordinary", "trial == 0 and not converged", "error", "error * 9"),
     ("solves", "solves", "method == 'approximate_inverse'", "products", "products * 3"),
-    ("singular-warnings", "solve_warnings", "singular", "warned", "not singular"),
+    ("solve-checks", "solve_warnings", "0.3 < error < 0.4", "refused", "not refused"),
 ]
 
 

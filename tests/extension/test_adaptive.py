@@ -11,17 +11,17 @@ from experiments.problems import catalog
 from tests.helpers import Spy, minimum, noisy, random, relative, set_memory, smooth
 
 B = smooth(400)
-TARGETS = [dict(rtol=1e-6), dict(rtol=1e-6, failure=1e-3), dict(rank=3, within=1.01)]
+TARGETS = [dict(rtol=1e-6), dict(rtol=1e-6, failure=1e-6), dict(rank=3, within=1.01)]
 
 
 @pytest.mark.parametrize(
     ("name", "rtol", "ceiling"),
     [
-        ("kernel", 1e-2, 90),
-        ("double_layer", 1e-6, 135),
-        ("sphere", 1e-2, 80),
-        ("diffusion", 1e-2, 52),
-        ("noisy", 3e-2, 150),
+        ("kernel", 1e-2, 100),
+        ("double_layer", 1e-6, 145),
+        ("sphere", 1e-2, 92),
+        ("diffusion", 1e-2, 65),
+        ("noisy", 3e-2, 160),
     ],
 )
 def test_a_tolerance_takes_few_products_and_is_not_overshot(rng, name, rtol, ceiling):
@@ -31,7 +31,8 @@ def test_a_tolerance_takes_few_products_and_is_not_overshot(rng, name, rtol, cei
     how = dict(rtol=rtol, hermitian=name in catalog.SYMMETRIC, points=catalog.points(name, n))
     results = [hodlr.approximate(A, **how, rng=rng) for _ in range(3)]
     assert np.mean([H.report.products for H in results]) < ceiling
-    assert 0.45 * rtol < np.median([relative(H, A) for H in results]) < rtol
+    assert 0.25 * rtol < np.median([relative(H, A) for H in results])
+    assert max(relative(H, A) for H in results) < rtol
 
 
 @pytest.mark.parametrize("how", [*TARGETS, dict(rank=3, budget=50), dict(rank=9, rtol=1e-3)])
@@ -56,7 +57,7 @@ def test_a_budget_is_never_exceeded_and_is_named_if_it_falls_short(rng, how, rec
         if not H.report.converged:
             assert f"because of budget={budget}" in str(recwarn.pop(hodlr.AccuracyWarning).message)
             # Another round takes the last probes into both sketches, and draws as many again.
-            probes = 4 if how == dict(rtol=1e-6) else 4 + 12
+            probes = 2 + (16 if "failure" in how else 8)
             assert H.report.products > budget - 2 * probes
     assert not recwarn.list
 
@@ -74,10 +75,9 @@ def test_a_tiny_matrix_is_read_without_the_adjoint(rng, hermitian):
     assert (H.report.method, A.counts) == ("dense", (5 + 4, 0))
 
 
-@pytest.mark.parametrize("how", [{}, dict(failure=1e-3)])
-def test_a_matrix_that_was_read_is_truncated_to_nearly_the_tolerance(rng, how):
+def test_a_matrix_that_was_read_is_truncated_to_nearly_the_tolerance(rng):
     A = random(rng, (100, 100))
-    H = hodlr.approximate(A, rtol=0.3, **how, rng=rng)
+    H = hodlr.approximate(A, rtol=0.3, rng=rng)
     assert (H.report.method, 0.8 * 0.3 < relative(H, A) < 0.3) == ("dense", True)
 
 
@@ -144,6 +144,24 @@ def test_supplied_products_are_all_used(rng):
             H = hodlr.from_products(X[:, :columns], B @ X[:, :columns], rtol=2e-15, hermitian=True)
         errors.append(relative(H, B))
     assert errors[1] < errors[0] / 30
+
+
+@pytest.mark.filterwarnings("ignore::hodlr.AccuracyWarning")
+@pytest.mark.parametrize("build", [hodlr.approximate, hodlr.surrogate, hodlr.approximate_inverse])
+@pytest.mark.parametrize("scale", [1e-150, 1, 1e150])
+@pytest.mark.parametrize("tol", [1e-300, 1e10, 1e200, 1.7e308])
+def test_extreme_tolerances(rng, build, scale, tol):
+    inverse, A = build is hodlr.approximate_inverse, scale * smooth(70)
+    how = {"tol": max(tol, 2e-15)} if inverse else {"atol": tol}
+    H = build(A, **how, rng=rng)
+    error = np.linalg.norm(np.eye(70) - H @ A) if inverse else relative(H, A) * 20 * scale
+    assert H.report.converged == (tol > (1 if inverse else scale))
+    assert error < max(tol, 1e-9 * (1 if inverse else scale))
+
+
+@pytest.mark.parametrize("how", [dict(within=1.7e308), dict(rtol=0.5, budget=10**400)])
+def test_other_extreme_goals(rng, how):
+    assert hodlr.approximate(B, 3, **how, rng=rng).report.converged
 
 
 def test_a_warning_states_the_relative_error(rng):

@@ -178,13 +178,13 @@ def test_an_operator_that_is_not_hermitian_is_caught_early(rng, options, kind):
     assert sum(A.counts) <= 16
 
 
-def test_the_tolerance_is_met_in_95_of_100_runs(rng):
-    """At a miss rate of 1% this fails once in 100,000 seeds. At 12% it passes once in 1600."""
-    A, runs = smooth(96), 200
+def test_the_tolerance_is_proved_and_met_in_every_run(rng):
+    A, runs = smooth(96), 60
     results = [hodlr.approximate(A, rtol=1e-3, hermitian=True, rng=rng) for _ in range(runs)]
     errors = np.array([relative(H, A) for H in results])
     assert "dense" not in {H.report.method for H in results}
-    assert (errors > 1e-3).sum() <= 0.05 * runs
+    assert errors.max() < 1e-3
+    assert max(H.report.error_bound for H in results) <= 1e-3 * np.linalg.norm(A)
     assert np.median(errors) > 2e-4  # and not by overshooting
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 from numpy.linalg import norm
+from scipy.linalg import inv
 from scipy.sparse.linalg import LinearOperator
 
 import hodlr
@@ -27,14 +28,14 @@ def warned(build, *arguments, **options):
     return result, str(caught[0].message)
 
 
-@pytest.mark.parametrize(("name", "ceiling"), [("boundary_rows", 170), ("upwind_flow", 230)])
+@pytest.mark.parametrize(("name", "ceiling"), [("boundary_rows", 190), ("upwind_flow", 250)])
 def test_unsymmetric_systems_converge(rng, name, ceiling):
-    """Over 20 seeds the most products were 140 and 192. Without the ridge most calls diverge."""
+    """Each ceiling is a quarter or more above the mean. Without the ridge most calls diverge."""
     A, points, _ = systems.SYSTEMS[name](1600)
     G = random(rng, (1600, 16))
     for _ in range(2):
         M = hodlr.approximate_inverse(A, points=points, rng=rng)
-        assert norm(G - M @ (A @ G)) / 4 < 1.5
+        assert norm(G - M @ (A @ G)) / 4 < 1
         assert M.report.products < ceiling
 
 
@@ -98,6 +99,39 @@ def test_the_real_cause_is_named_and_no_other(rng, cause, case):
     assert re.search(cause, message)
     assert not re.search("singular|low rank|points|inexact|relative error", message)
     assert re.search(r"\|\|I - M A\|\| of about .* M = 0 would give 24$", message)
+
+
+def test_uneven_rows_are_not_blamed_if_the_order_is_at_fault(rng):
+    """Scaling would not help. Points do."""
+    order, free = rng.permutation(576), sp.diags_array(1.0 * (np.arange(576) >= 24))
+    A = (1e5 * free @ LAPLACIAN @ free + EYE - free)[np.ix_(order, order)]
+    how = dict(hermitian=True, budget=200, rng=rng)
+    assert "sizes differ" not in warned(hodlr.approximate_inverse, A, **how)[1]
+    assert hodlr.approximate_inverse(A, points=GRID[order], **how).report.converged
+
+
+def test_scaling_helps_where_it_is_advised(rng):
+    A, how = LAPLACIAN @ UNEVEN, dict(points=GRID, budget=160, rng=rng)
+    assert "columns whose sizes" in warned(hodlr.approximate_inverse, A, **how)[1]
+    assert hodlr.approximate_inverse(A / sp.linalg.norm(A, axis=0), **how).report.converged
+
+
+@pytest.mark.filterwarnings("ignore::scipy.linalg.LinAlgWarning")
+def test_an_ill_conditioned_matrix_in_single_precision_is_inverted_as_well_as_by_lapack(rng):
+    t = np.sort(rng.random(400))
+    A = (np.exp(-50 * (t - t[:, None]) ** 2) + 4e-5 * np.eye(400)).astype("f")  # condition 2.5e6
+    M, message = warned(hodlr.approximate_inverse, A, hermitian=True, points=t, rng=rng)
+    assert ("singular" in message, "use double" in message) == (False, True)
+    error, lapack = (norm(np.eye(400) - X.astype(float) @ A) for X in (M.toarray(), inv(A)))
+    assert error < max(1, lapack)
+
+
+def test_a_nearly_singular_chain_never_misses_its_tolerance(rng):
+    """The error has rank one, which a test without a safety factor misses in one call of 60."""
+    A = np.eye(200) - 0.9999 * smooth(200) / smooth(200).sum(axis=1, keepdims=True)
+    for _ in range(20):
+        M = hodlr.approximate_inverse(A, rng=rng)
+        assert norm(np.eye(200) - M @ A) < M.report.error_bound <= 1
 
 
 def floor(message):

@@ -40,6 +40,18 @@ def test_badly_scaled_matrices_solve(rng, tmp_path, kind, hermitian):
     assert relative(hodlr.approximate(A, rtol=1e-6, rng=rng).toarray() @ inverse, np.eye(N)) > 1e-3
 
 
+@pytest.mark.parametrize("hermitian", [False, True])
+@pytest.mark.parametrize("how", [dict(rtol=1e-6), dict(rank=8, leaf_size=9)])
+def test_truncation_keeps_to_the_scaled_norm(rng, hermitian, how):
+    d, x = np.logspace(0, 4, N), random(rng, N)
+    A = d[:, None] * B * (d if hermitian else d[::-1])
+    H = hodlr.approximate(A, rtol=1e-9, equilibrate=True, hermitian=hermitian, rng=rng)
+    x /= d if hermitian else d[::-1]
+    for G in H.truncate(**how), (H / 2 + H / 2).truncate(**how):
+        assert relative(G.solve(A @ x), x) < 1e-4
+        assert (G.rank < H.rank, G.hermitian) == (True, hermitian)
+
+
 @pytest.mark.parametrize(
     "options", [dict(rank=4, budget=150), dict(rank=4, budget=500), dict(rtol=1e-3)]
 )

@@ -9,7 +9,6 @@ A = smooth(N) * np.linspace(1, 2, N)
 VECTORS = {
     "Gaussian": random,
     "signs": lambda rng, shape: rng.choice([-1, 1], shape),
-    "orthonormal": lambda rng, shape: np.linalg.qr(random(rng, shape)).Q,
     "complex": lambda rng, shape: random(rng, shape, complex),
 }
 
@@ -17,11 +16,20 @@ VECTORS = {
 @pytest.mark.parametrize("draw", VECTORS.values(), ids=VECTORS)
 @pytest.mark.parametrize("options", [dict(rank=5), dict(rtol=1e-4)])
 def test_kinds_of_vector(rng, draw, options):
-    X, W = draw(rng, (N, 64)), draw(rng, (N, 55))
+    X, W = draw(rng, (N, 70)), draw(rng, (N, 55))
     H = hodlr.from_products(X, A @ X, W, A.T @ W, **options, rng=rng)
     assert relative(H, A) < options.get("rtol", 1.1 * relative(hodlr.best_approximation(A, 5), A))
     assert 0.6 < H.report.estimated_error / np.linalg.norm(A - H.toarray()) < 1.6
-    assert (H.report.matvecs, H.report.rmatvecs, H.report.converged) == (64, 55, True)
+    assert (H.report.matvecs, H.report.rmatvecs, H.report.converged) == (70, 55, True)
+
+
+def test_orthonormal_vectors_give_a_result_but_prove_no_tolerance(rng):
+    X, W = np.linalg.qr(random(rng, (2, N, 64))).Q
+    H = hodlr.from_products(X, A @ X, W, A.T @ W, rank=5, rng=rng)
+    assert relative(H, A) < 1.1 * relative(hodlr.best_approximation(A, 5), A)
+    with pytest.warns(hodlr.AccuracyWarning, match="not independent Gaussians or signs"):
+        H = hodlr.from_products(X, A @ X, W, A.T @ W, rtol=1e-4, rng=rng)
+    assert (relative(H, A) < 1e-4, H.report.converged) == (True, False)
 
 
 @pytest.mark.parametrize(("n", "columns"), [(300, 50), (30, 50), (1, 20)])
@@ -108,11 +116,11 @@ def test_vectors_that_all_lack_a_direction_are_refused(rng, change, message):
     "related", [np.copy, np.conj, lambda X: X + 0.3 * np.roll(X, 1, axis=0).conj()[::-1]]
 )
 def test_no_probe_shapes_the_result_from_the_adjoints_side(rng, monkeypatch, failure, related):
-    tests = spy(monkeypatch, hodlr.extension.judge, "certify")
+    tests = spy(monkeypatch, hodlr.extension.judge, "prove")
     A, X = smooth(300) + 0j, random(rng, (300, 110), complex)
     AhW = A @ related(X)
     H = hodlr.from_products(X, A @ X, related(X), AhW, rtol=1e-4, failure=failure, rng=0)
-    AhW[:, -tests[-1][1].columns :] = 0  # which would spoil an estimate that used them
+    AhW[:, -tests[-1][2].columns :] = 0  # which would spoil an estimate that used them
     again = hodlr.from_products(X, A @ X, related(X), AhW, rtol=1e-4, failure=failure, rng=0)
     assert np.array_equal(H.toarray(), again.toarray())
     assert np.linalg.norm(A - H.toarray()) < H.report.error_bound < 1e-4 * np.linalg.norm(A)

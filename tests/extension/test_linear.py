@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 
 import hodlr
 from experiments.problems import catalog
-from tests.helpers import Spy, noisy, random, relative, smooth
+from tests.helpers import Spy, noisy, random, relative, set_memory, smooth
 
 N = 600
 SPHERE, POINTS = catalog.matrix("sphere", N, 1), catalog.points("sphere", N)
@@ -86,7 +86,7 @@ def test_a_small_tolerance_makes_a_direct_solver(rng):
 
 @both
 def test_a_proved_tolerance_is_in_the_report(rng, build):
-    M, error = build(LINE, 1e-3, hermitian=True, failure=1e-6, rng=rng)
+    M, error = build(LINE, 1e-3, hermitian=True, rng=rng)
     assert error < M.report.error_bound / (1 if build is inverse else norm(LINE)) <= 1e-3
 
 
@@ -235,7 +235,13 @@ def test_a_matrix_that_does_not_compress_is_given_up_or_read(rng, monkeypatch, b
         assert build(A + A.T, 1e-3, hermitian=True, rng=rng)[1] < 1e-3
     monkeypatch.setattr("hodlr.extension.window_judge.PATIENCE", 60)
     with pytest.warns(hodlr.AccuracyWarning, match="stopped falling.*give points"):
-        assert build(A + A.T, 1e-3, hermitian=True, rng=rng)[0].report.products < 150
+        assert build(A + A.T, 1e-3, hermitian=True, rng=rng)[0].report.products < N / 5
+    monkeypatch.setattr("hodlr.extension.window_judge.PATIENCE", 130)  # reading is then cheap
+    with pytest.warns(hodlr.AccuracyWarning, match="of the dense matrix.s memory"):
+        assert build(A + A.T, 1e-3, hermitian=True, rng=rng)[1] < 1e-3
+    with monkeypatch.context() as patch, pytest.warns(hodlr.AccuracyWarning, match="stopped"):
+        set_memory(patch, 4 * N**2)
+        build(A + A.T, 1e-3, hermitian=True, rng=rng)
     with pytest.warns(hodlr.AccuracyWarning, match="budget=200"):
         build(A + A.T, 1e-3, hermitian=True, budget=200, rng=rng)
 
@@ -290,7 +296,9 @@ def test_a_matrix_that_was_read_is_hermitian_and_proves_nothing_from_a_checkpoin
 ):
     A = smooth(20) + 1e-9 * random(rng, (20, 20))
     how = dict(budget=20, hermitian=True, checkpoint=tmp_path / "c", rng=rng)
-    first, again = (build(A, 1e-4, **how)[0] for _ in range(2))
+    first = build(A, 1e-4, **how)[0]
+    with pytest.warns(hodlr.AccuracyWarning, match="because of budget=20"):
+        again = build(A, 1e-4, **how)[0]
     assert np.array_equal(first @ np.eye(20), (first @ np.eye(20)).T)
     assert first.report.error_bound < 1e-4 < again.report.error_bound == np.inf
 

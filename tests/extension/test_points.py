@@ -52,8 +52,8 @@ def test_too_few_points_are_told_how_to_repeat():
 def test_a_result_as_large_as_the_matrix_names_the_causes(rng):
     points = np.c_[rng.random(640), rng.random(640) / 1e6]
     A, how = np.exp(-cdist(points, points)), dict(rtol=1e-6, hermitian=True, rng=rng)
-    for wrong in None, points * [1, 1e12]:
-        with pytest.warns(hodlr.AccuracyWarning, match=r"dense matrix.*give points.*units"):
+    for wrong, cause in (None, "give points"), (points * [1, 1e12], "different units"):
+        with pytest.warns(hodlr.AccuracyWarning, match=f"dense matrix.*{cause}"):
             assert hodlr.approximate(A, points=wrong, **how).report.converged
     assert hodlr.approximate(A, points=points, **how).nbytes < A.nbytes / 4
     assert hodlr.approximate(A[:200, :200], **how).nbytes > A[:200, :200].nbytes  # in silence

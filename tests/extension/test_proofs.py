@@ -1,18 +1,19 @@
 """`within`, `failure` and the report's bounds. tests/theorems holds them to the exact optimum."""
 
 import re
+import warnings
 
 import numpy as np
 import pytest
 from scipy.sparse.linalg import LinearOperator
+from scipy.spatial.distance import cdist
 
 import hodlr
 from experiments.problems import catalog
 from hodlr.extension import certificate
-from hodlr.extension.estimators import table
 from hodlr.extension.estimators.base import Abandoned
-from hodlr.extension.estimators.sweeps import JointFit
 from hodlr.extension.samples import Samples
+from hodlr.extension.targets import Tolerance
 from tests.helpers import Spy, exactly_hodlr, minimum, noisy, random, relative, smooth, spy
 
 N = 400
@@ -110,7 +111,7 @@ def test_too_little_memory_warns(rng, monkeypatch):
         hodlr.approximate(random(rng, (N, N)), 4, within=1.1, rng=rng)
 
 
-@pytest.mark.parametrize("options", [dict(rank=8, within=1.1), dict(rtol=1e-6, failure=1e-3)])
+@pytest.mark.parametrize("options", [dict(rank=8, within=1.1), dict(rtol=1e-6)])
 def test_nothing_is_proved_below_the_floor_of_an_inexact_operator(rng, options):
     A = LinearOperator(B.shape, lambda v: B @ v + 1e-4 * random(rng, v.shape), dtype=float)
     with pytest.warns(hodlr.AccuracyWarning, match="not repeatable.*floor"):
@@ -128,7 +129,7 @@ def test_an_asymmetry_that_matters_is_refused(rng, n):
 
 @pytest.mark.parametrize("n", [20, N])
 @pytest.mark.parametrize("tolerance", [dict(rtol=1e-4), dict(atol=1e-2)])
-def test_with_failure_a_tolerance_is_proved(rng, tolerance, n):
+def test_a_tolerance_is_proved_at_a_low_risk_too(rng, tolerance, n):
     A = smooth(n)
     allowed = tolerance.get("atol", 1e-4 * np.linalg.norm(A))
     H = hodlr.approximate(A, **tolerance, failure=1e-6, hermitian=True, rng=rng)
@@ -137,7 +138,7 @@ def test_with_failure_a_tolerance_is_proved(rng, tolerance, n):
 
 
 def test_from_products_proves_a_tolerance_or_says_that_it_cannot(rng):
-    X, how = random(rng, (N, 60)), dict(failure=1e-3, hermitian=True, rng=rng)
+    X, how = random(rng, (N, 60)), dict(hermitian=True, rng=rng)
     H = hodlr.from_products(X, B @ X, rtol=1e-4, **how)
     assert error(H) <= H.report.error_bound <= 1e-4 * np.linalg.norm(B)
     with pytest.warns(hodlr.AccuracyWarning, match="too few vectors"):
@@ -145,58 +146,78 @@ def test_from_products_proves_a_tolerance_or_says_that_it_cannot(rng):
 
 
 @pytest.mark.parametrize("kind", ["Gaussian", "complex", "signs", "orthogonal", "recurring"])
-def test_only_independent_gaussian_vectors_prove_anything(rng, kind):
+def test_only_independent_vectors_prove_anything(rng, kind):
     X, W = random(rng, (2, N, 70), complex if kind == "complex" else float)
     X = {"signs": np.sign(X), "orthogonal": np.linalg.qr(X).Q}.get(kind, X)
     W = np.hstack([W[:, :39], X[:, 40:41]]) if kind == "recurring" else W
-    report = hodlr.from_products(X, B @ X, W, B @ W, rank=3, rng=rng).report
-    if kind in ("Gaussian", "complex"):
+    report = hodlr.from_products(X, B @ X, W, B @ W, rank=3, failure=0.3, rng=rng).report
+    if kind in ("Gaussian", "complex", "signs"):
         assert (report.optimality < 1.01, report.error_bound < 1.01 * OPTIMUM) == (True, True)
     else:
         assert report.optimality == report.error_bound == np.inf
-        with pytest.raises(ValueError, match="independent Gaussian"):
-            hodlr.from_products(X, B @ X, W, B @ W, rank=3, failure=0.01)
 
 
-@pytest.mark.parametrize(
-    "options",
-    [dict(rank=3), dict(rtol=1e-4), dict(rtol=1e-4, failure=1e-3), dict(rank=3, within=1.01)],
-)
+@pytest.mark.parametrize("options", [dict(rank=3), dict(rtol=1e-4), dict(rank=3, within=1.01)])
 def test_the_tests_of_a_call_share_its_risk_and_no_probe_has_shaped_what_it_bounds(
     rng, monkeypatch, options
 ):
-    """The first verdicts are made to fail."""
+    """The first tests are made to fail."""
     shaping, tests, sketches = [], [], Samples.sketches
 
     def recording(samples, width, *more):
-        shaping.append(samples.forward.vectors[:, :width])
+        shaping.append(samples.forward.vectors[:, : width + samples.steering_probes])
         return sketches(samples, width, *more)
 
-    def certify(result, probes, risk, *more):
-        assert not np.isin(probes.vectors[0], np.hstack(shaping)[0]).any()
-        # A proof's probes have not even been looked at. The cheap test's may be doubled.
-        earlier = [vectors for B, vectors, _ in tests if B is not result.B]
-        assert not any(np.isin(probes.vectors[0], vectors[0]).any() for vectors in earlier)
-        tests.append((result.B, probes.vectors, risk))
-        verdict = certificate.certify(result, probes, risk, *more)
-        return verdict._replace(proved=np.inf, likely_error=np.inf) if len(tests) < 5 else verdict
+    def prove(samples, B, probes, floor, risk):
+        seen = np.hstack(shaping)[0, : -4 if options == dict(rank=3) else None]
+        earlier = [vectors[0] for other, vectors, _ in tests if other is not B]
+        assert not np.isin(probes.vectors[0], np.concatenate([seen, *earlier])).any()
+        tests.append((B, probes.vectors, risk))
+        proof = certificate.prove(samples, B, probes, floor, risk)
+        return proof._replace(bound=np.inf) if len(tests) < 5 else proof
 
     monkeypatch.setattr(Samples, "sketches", recording)
     for module in ("judge", "fixed"):
-        monkeypatch.setattr(f"hodlr.extension.{module}.certify", certify)
+        monkeypatch.setattr(f"hodlr.extension.{module}.prove", prove)
     hodlr.approximate(B, **options, hermitian=True, rng=rng)
     assert len(tests) >= 5 or options == dict(rank=3)
-    # The cheap test's probes also choose among the estimators and the best earlier candidate.
-    choices = len(table(None, JointFit(N, None), 1, False)) + 1 if options == dict(rtol=1e-4) else 1
-    assert 1e-5 < choices * sum(risk for _, _, risk in tests) <= 1e-3
+    assert 5e-4 < sum(risk for _, _, risk in tests) <= 1e-3
 
 
-@pytest.mark.parametrize("options", [dict(rtol=1e-4, failure=1e-3), dict(rank=3, within=1.01)])
+@pytest.mark.parametrize("options", [dict(rtol=1e-4), dict(rank=3, within=1.01)])
 def test_a_proofs_probes_are_drawn_after_the_last_estimate(rng, options):
     seen = []
     H = hodlr.approximate(B, **options, hermitian=True, rng=rng, callback=seen.append)
     first = next(state for state in seen if state.estimated_error == seen[-1].estimated_error)
-    assert H.report.products - first.products >= 10
+    assert H.report.products - first.products >= 4
+
+
+def test_an_error_far_below_the_tolerance_takes_the_fewest_probes(rng):
+    assert hodlr.approximate(np.tri(N), rtol=1e-3, rng=rng).report.products == 2 * 8 + 2 + 4
+
+
+@pytest.mark.parametrize("build", [hodlr.approximate, hodlr.surrogate])
+@pytest.mark.parametrize("shift", [0, 1e4])
+def test_one_seed_may_serve_for_a_and_then_for_what_was_missed(rng, build, shift):
+    """With the first call's vectors, the bound would be false. A shift hides that from signs."""
+    points, eye = rng.random((N, 2)), shift * np.eye(N)
+    A = np.exp(-4 * cdist(points, points) ** 2) + eye
+    how = dict(hermitian=True, points=points, rng=rng.integers(99))
+    missed = A - hodlr.surrogate(first := Spy(A), atol=0.01, **how).toarray()
+    atol = np.linalg.norm(missed) / 2
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", hodlr.AccuracyWarning)
+        H = build(second := Spy(missed + eye), atol=atol, budget=50, **how)
+    assert error(H, missed + eye) < H.report.error_bound
+    assert not np.isin(second.queries[0][0, -4:], first.queries[0][0]).any()
+
+
+@pytest.mark.parametrize("factor", [1, 1 + 1e-14, 3e7])
+def test_a_seeded_call_repeats_whatever_the_scale_and_round_off(rng, factor):
+    how = dict(rtol=1e-4, rng=rng.integers(99))
+    hodlr.approximate(first := Spy(B), **how)
+    hodlr.approximate(second := Spy(B * factor), **how)
+    assert np.array_equal(first.queries[0][:, :20], second.queries[0][:, :20])
 
 
 def test_the_risks_of_any_number_of_tests_add_up_to_the_failure():
@@ -228,12 +249,13 @@ def test_the_distance_in_a_proof_is_exact(rng, monkeypatch, estimator, case):
     """It is not if bases leak into padded rows, as they may where the nodes' ranks differ."""
     n, hermitian, excesses = int(rng.integers(200, 400)), bool(case % 2), []
 
-    def certify(result, *others):
+    def is_met(target, result, *others):
         distance = np.linalg.norm(result.B.product(np.eye(n)) - result.H.product(np.eye(n)))
         excesses.append(abs(distance - result.distance) - result.rounding)
-        return certificate.certify(result, *others)
+        return met(target, result, *others)
 
-    monkeypatch.setattr(hodlr.extension.judge, "certify", certify)
+    met = Tolerance.is_met
+    monkeypatch.setattr(Tolerance, "is_met", is_met)
     x = np.sort(rng.random(n)) ** 4
     A = np.exp(-(((x - x[:, None]) / 0.1) ** 2)) if case < 2 else np.exp(-abs(x - x[:, None]))
     A *= np.outer(*[rng.random(n) < 0.8] * 2)
@@ -243,8 +265,8 @@ def test_the_distance_in_a_proof_is_exact(rng, monkeypatch, estimator, case):
 
 
 def test_a_proof_is_tried_only_when_it_is_likely_to_pass(rng, monkeypatch):
-    tries = spy(monkeypatch, hodlr.extension.judge, "certify")
+    tries = spy(monkeypatch, hodlr.extension.judge, "prove")
     A, points = catalog.matrix("sphere", N, 1), catalog.points("sphere", N)
     for _ in range(4):
-        hodlr.approximate(A, rtol=1e-2, failure=1e-3, hermitian=True, points=points, rng=rng)
+        hodlr.approximate(A, rtol=1e-2, hermitian=True, points=points, rng=rng)
     assert len(tries) <= 8

@@ -1,14 +1,12 @@
-"""Verdicts on a result, and its shrinkage."""
+"""What is known of a result, and its shrinkage."""
 
 import numpy as np
 import pytest
-from scipy.stats import chi2
 
 import hodlr
 from hodlr._matrix.expansion import Expansion
-from hodlr.bounds import probe_factor
-from hodlr.extension.certificate import Vectors, certify, safety_factor
-from hodlr.extension.results import Result
+from hodlr.extension.certificate import Proof
+from hodlr.extension.results import Outcome, Truncation, error_bound
 from hodlr.extension.shrinkage import shrunk
 from hodlr.extension.sketch import Sketch
 from hodlr.extension.targets import Ratio, Tolerance
@@ -18,61 +16,40 @@ from tests.helpers import exactly_hodlr, random, relative, smooth
 
 def result_of(B, rank=1, leaf_size=1, dtype=None, hermitian=False):
     expansion = Expansion.of_dense(hodlr.Tree(len(B), leaf_size), B, hermitian)
-    return Result.of(expansion, expansion.ranks(rank), np.dtype(dtype or B.dtype))
+    return Truncation(expansion, expansion.ranks(rank), np.dtype(dtype or B.dtype))
 
 
-def judged(A, result, length=1, floor=0, vectors=Vectors.GAUSSIAN):
+def judged(A, result, length=1):
     """Under probes that measure every error exactly, but for the factor `length`."""
     X = length * len(A) ** 0.5 * np.eye(len(A))
-    return certify(result, Sketch(X, A @ X), 1e-3, floor, vectors)
+    missed = length * np.linalg.norm(A - entries(result.B, len(A)))
+    return Outcome("", result, Proof(3 * missed, missed, missed, Sketch(X, A @ X), 1e-3))
 
 
 def dense(result):
     return entries(result.H, result.H.tree.n)
 
 
-@pytest.mark.parametrize(("dtype", "parts"), [(float, 1), (complex, 2)])
-def test_the_safety_factor_counts_real_parts_and_allows_for_scaling(rng, dtype, parts):
-    X = random(rng, (50, 8), dtype)
-    assert safety_factor(X, 4, 1e-3, Vectors.GAUSSIAN) == probe_factor(4 * parts, 1e-3)
-    stretch = safety_factor(X, 4, 1e-3, Vectors.RESCALED) / probe_factor(4 * parts, 5e-4)
-    assert chi2.cdf(stretch**2 * 50 * parts, 50 * parts) ** 4 == pytest.approx(0.5)
-
-
 def test_errors_that_point_the_same_way_add_up(rng, unit):
     result = result_of(B := unit * random(rng, (8, 8)))
-    tail = B - dense(result)
-    verdict = judged(B + 0.01 * tail, result)
-    for bound in (verdict.likely_error, result.error_bound(verdict.proved)):
-        assert 1.01 < bound / np.linalg.norm(tail) < 1.06
-    assert verdict.error / np.linalg.norm(tail) == pytest.approx(1.01)
-
-
-def test_the_probes_bound_the_result_directly_if_that_is_sharper(rng, unit):
-    result = result_of(unit * random(rng, (8, 8)))
-    assert judged(dense(result), result).likely_error < 1e-12 * unit
+    size = np.linalg.norm(tail := B - dense(result))
+    assert error_bound(result, 0.01 * size) / size == pytest.approx(1.01)
+    assert judged(B + 0.01 * tail, result).error() / size == pytest.approx(1.01)
 
 
 @pytest.mark.parametrize("length", [0.5, 2])
 def test_misleading_probes_do_not_outweigh_what_is_known_exactly(rng, unit, length):
     result = result_of(B := unit * random(rng, (8, 8)))
-    verdict, size, side = judged(1.001 * B, result, length), np.linalg.norm(B), np.sign(length - 1)
-    assert 0 < side * (verdict.norm / size - 1) < 0.01
-    assert 0 < side * (verdict.error / result.distance - 1) < 0.03
-    assert verdict.likely_norm / size > 0.99
+    outcome, size, side = judged(1.001 * B, result, length), np.linalg.norm(B), np.sign(length - 1)
+    assert 0 < side * (outcome.norm() / size - 1) < 0.01
+    assert 0 < side * (outcome.error() / result.distance - 1) < 0.03
 
 
-def test_the_likely_norm_is_low_if_the_estimate_is_too_large(rng, unit):
-    result = result_of(B := unit * random(rng, (8, 8)))
-    assert 0.7 < judged(0.9 * B, result).likely_norm / np.linalg.norm(B) <= 0.9
-
-
-def test_the_bounds_count_rounding_and_noise(rng, unit):
+def test_the_bound_counts_rounding(rng, unit):
     result = result_of(A := unit * exactly_hodlr(rng, 8, 1), dtype=np.float32)
-    verdict, rounded = judged(A, result), np.linalg.norm(A - dense(result))
-    assert 0 < rounded < result.error_bound(verdict.proved) < 20 * rounded
-    assert verdict.error / rounded == pytest.approx(1)
-    assert judged(A, result, floor=unit).proved / unit == pytest.approx(probe_factor(8, 1e-3))
+    rounded = np.linalg.norm(A - dense(result))
+    assert 0 < rounded < error_bound(result, 0) < 20 * rounded
+    assert judged(A, result).error() / rounded == pytest.approx(1)
 
 
 def test_rounding_grows_with_the_rank(rng):
@@ -81,27 +58,20 @@ def test_rounding_grows_with_the_rank(rng):
     assert high / low == pytest.approx(2)
 
 
-def test_probes_that_are_not_gaussian_prove_nothing_even_of_zero():
-    result = result_of(np.zeros((4, 4)))
-    proved = judged(np.zeros((4, 4)), result, vectors=Vectors.OTHER).proved
-    assert proved == result.optimality(proved) == np.inf
-
-
 @pytest.mark.parametrize("tail", [0, 1e-13, 1])
 def test_the_room_that_a_ratio_leaves_is_sharp(unit, tail):
-    result = result_of(A := unit * (np.eye(64) + 1 + tail * smooth(64)))
-    target, verdict = Ratio(1.1, 1, np.finfo(float).eps), judged(A, result)
-    room = target.room(result.norm, 1, result)
+    result = result_of(unit * (np.eye(64) + 1 + tail * smooth(64)))
+    target = Ratio(1.1, 1, np.finfo(float).eps)
+    room = target.room(result, 1)
     # At round-off, the loop aims ten times lower than what it accepts.
-    for proved in (0.95 * room, (1.05 if tail == 1 else 12) * room):
-        assert target.is_met(result, verdict._replace(proved=proved), 1) == (proved < room)
+    for bound in (0.95 * room, (1.05 if tail == 1 else 12) * room):
+        assert target.is_met(result, bound, 1) == (bound < room)
 
 
 def test_a_proved_tolerance_is_of_the_least_norm_that_a_can_have():
-    result, target = result_of(np.eye(4) / 2), Tolerance(0.5, 0, None, True, np.inf)
-    floors = np.array([0.3, 0.4]) / probe_factor(4, 1e-3)
-    verdicts = [judged(np.eye(4) / 2, result, floor=floor) for floor in floors]
-    assert [target.is_met(result, verdict, 1) for verdict in verdicts] == [1, 0]
+    result, target = result_of(np.eye(4) / 2), Tolerance(0.5, 0, None, np.inf)
+    assert [target.is_met(result, bound, 1) for bound in (0.33, 0.34)] == [True, False]
+    assert target.room(result, 1) == pytest.approx(1 / 3)
 
 
 @pytest.mark.parametrize(("noise", "rank"), [(0, 4), (0.6, 3), (2.4, 2), (9, 1)])

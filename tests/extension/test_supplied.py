@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+from scipy.linalg import hadamard
 
 import hodlr
 from hodlr.extension import supplied
-from hodlr.extension.certificate import Vectors
-from hodlr.extension.samples import Samples
+from hodlr.extension.samples import Samples, Vectors
 from hodlr.extension.sketch import Sketch
 from tests.helpers import random
 
@@ -12,6 +12,7 @@ from tests.helpers import random
 def filled(X, W=None, hermitian=True, columns=2, probes=0):
     samples = Samples(hodlr.Tree(len(X), 8), X.dtype, hermitian)
     pairs = [Sketch(x, 3 * x) for x in (X, W) if x is not None]
+    samples.vectors = supplied.kind(X)
     supplied.fill(samples, pairs, columns, probes)
     samples.gaussian = samples.vectors is Vectors.RESCALED
     return samples
@@ -72,10 +73,12 @@ def test_slightly_heavy_tails_serve_but_prove_nothing(rng):
 
 
 @pytest.mark.parametrize("dtype", [float, complex])
-def test_signs_and_nearly_orthogonal_vectors_prove_nothing(rng, dtype):
+def test_signs_are_recognized_and_orthogonal_vectors_prove_nothing(rng, dtype):
     X = random(rng, (400, 20), dtype)
-    assert not filled(X / abs(X)).gaussian
-    assert not filled(np.linalg.qr(X).Q + 1e-4 * X).gaussian
+    assert filled(X / abs(X)).vectors is Vectors.SIGNS
+    assert filled(np.linalg.qr(X).Q + 1e-4 * X).vectors is Vectors.OTHER
+    orthogonal_signs = rng.choice([-1, 1], (256, 1)) * hadamard(256)[:, 1:21]
+    assert supplied.kind(orthogonal_signs) is Vectors.OTHER
 
 
 @pytest.mark.parametrize("dtype", [float, complex])

@@ -15,8 +15,7 @@ import hodlr
 from experiments import oracle
 from tests.helpers import random, relative
 
-# These matrices are far from the A that they were made of, which is not what is tested here.
-pytestmark = pytest.mark.filterwarnings("ignore:the .* may be meaningless for A")
+# These matrices are far from the A that they were made of, so solves are for H itself.
 
 
 @st.composite
@@ -88,7 +87,7 @@ def test_multiples_and_sums_are_hodlr(drawn, c):
         assert relative(pickle.loads(pickle.dumps(ours)), theirs) < tolerance
         assert relative(ours.H @ A, theirs.conj().T @ A) < tolerance
         assert relative(ours.truncate(99), theirs) < tolerance
-    assert relative((H + G).solve(A[0]), np.linalg.solve(A + B, A[0])) < tolerance
+    assert relative((H + G).solve(A[0], check=False), np.linalg.solve(A + B, A[0])) < tolerance
     assert exactly_hermitian(2 * H - G) == H.hermitian
     assert (2.0 * H).dtype == H.dtype
 
@@ -157,14 +156,14 @@ def test_diagonals(drawn):
     A = H.toarray()
     assert np.array_equal(H.diagonal(), A.diagonal())
     assert H.trace() == pytest.approx(np.trace(A), rel=tolerance)
-    assert relative(H.inverse().diagonal(), np.linalg.inv(A).diagonal()) < tolerance
+    assert relative(H.inverse().diagonal(check=False), np.linalg.inv(A).diagonal()) < tolerance
 
 
 @pytest.mark.parametrize(("n", "dtype"), [(75, float), (350, complex)])
 def test_the_inverses_diagonal_when_diagonal_blocks_are_singular(rng, n, dtype):
     A = random(rng, (n, n), dtype) * (1 - np.eye(n))
     H = hodlr.approximate(A, 1, budget=n, points=rng.random(n), rng=rng)
-    assert relative(H.inverse().diagonal(), np.linalg.inv(H.toarray()).diagonal()) < 1e-8
+    assert relative(H.inverse().diagonal(check=False), np.linalg.inv(H.toarray()).diagonal()) < 1e-8
     with pytest.raises(np.linalg.LinAlgError, match="singular"):
         hodlr.best_approximation(np.ones((8, 8)), 1).inverse().diagonal()
 
@@ -217,7 +216,8 @@ def test_sparse_right_hand_sides(operators, kind):
     for operator in operators:
         assert np.array_equal(operator @ kind(B), operator @ B)
         if hasattr(operator, "solve"):
-            assert np.array_equal(operator.solve(kind(B)), operator.solve(B))
+            how = {"check": False} if isinstance(operator, hodlr.HODLR) else {}
+            assert np.array_equal(operator.solve(kind(B), **how), operator.solve(B, **how))
     assert np.array_equal(operators[0] @ scipy.sparse.coo_array(B[:, 0]), operators[0] @ B[:, 0])
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import hodlr
-from tests.helpers import random
+from tests.helpers import random, relative
 
 N = 21
 
@@ -90,8 +90,12 @@ def test_the_report_of_a_sum(H):
     assert (
         (G + scaled).report == (scaled + G).report == hodlr.Report("sum", 6, 8, norm="equilibrated")
     )
-    G.report = replace(G.report, converged=False)
-    assert (G + H).report == (H + G).report == hodlr.Report("sum", 3, 4, converged=False)
+    unknown = with_error(H, None)
+    for first, second, both in (False, True, False), (False, None, False), (None, True, None):
+        G.report = replace(G.report, converged=first)
+        unknown.report = replace(unknown.report, converged=second)
+        expected = hodlr.Report("sum", 6, 8, converged=both)
+        assert (G + unknown).report == (unknown + G).report == expected
 
 
 def test_truncation_adds_its_loss_to_the_estimated_error(rng, H):
@@ -99,10 +103,10 @@ def test_truncation_adds_its_loss_to_the_estimated_error(rng, H):
     plain = with_error(H, 5.0).truncate(1).report.estimated_error
     assert plain == pytest.approx(np.hypot(5, np.linalg.norm(change)), rel=1e-5)
     r, c = rng.uniform(10, 30, (2, N))
-    scaled = with_error(H, 5.0, (r, c), "equilibrated").truncate(1).report.estimated_error
-    # 8 probes of a difference of stable rank above 5 have a standard error below 11%.
-    assert scaled == pytest.approx(np.linalg.norm(np.outer(r, c) * change), rel=0.45)
-    without_scales = with_error(H, 5.0, norm="equilibrated")
-    assert without_scales.truncate(1).report.estimated_error is None
-    assert without_scales.truncate(2).report.estimated_error == 5
-    assert H.truncate(1).report.estimated_error is None
+    scaled = with_error(H, 5.0, (r, c), "equilibrated").truncate(1)
+    weighted = np.outer(r, c) * H.toarray()
+    optimum = hodlr.best_approximation(weighted, 1, leaf_size=2)
+    assert relative(np.outer(r, c) * scaled.toarray(), optimum.toarray()) < 1e-5
+    loss = optimum.report.estimated_error
+    assert scaled.report.estimated_error == pytest.approx(np.hypot(5, loss), rel=1e-5)
+    assert with_error(H, None).truncate(1).report.estimated_error is None

@@ -120,7 +120,7 @@ def test_the_picture_leaves_out_what_would_not_be_legible():
 def test_sizes_and_levels():
     H = hodlr.best_approximation(np.eye(64), 2, leaf_size=16)
     assert H.nbytes == 8 * 64 * (2 * 4 + 16)
-    assert repr(H).endswith("2 levels, 0.0123 MB; best_approximation, 0 products>")
+    assert repr(H).endswith("2 levels, 0.0123 MB; best_approximation, 0 products, ||A - H|| ~ 0>")
     with pytest.raises(ValueError, match="at most 2"):
         H.factors(3)
 

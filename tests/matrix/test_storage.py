@@ -13,10 +13,14 @@ from tests.helpers import exactly_hodlr, random
 
 VERSION_1 = Path(__file__).parents[1] / "data" / "version-1.npz"
 FOUR = dict(version=4, scales=np.zeros((2, 0)), probe_factor=2)
+FIVE = dict(version=5, scales=np.zeros((2, 0)), forward_probes=np.ones((2, 11, 4)))
 
 
 def same(first, second):
-    facts = [(H.dtype, H.ranks, H.report, H.hermitian, H.inverse().report) for H in (first, second)]
+    facts = [
+        (H.dtype, H.ranks, H.report, H.hermitian, H.inverse().report, H.T.inverse().report)
+        for H in (first, second)
+    ]
     return facts[0] == facts[1] and np.array_equal(first.toarray(), second.toarray())
 
 
@@ -69,6 +73,40 @@ def test_a_file_of_version_4_opens():
     assert 0 < H.inverse().report.error_bound < 1e-10
 
 
+def test_a_file_of_version_5_opens():
+    """It holds the lower triangle of ones of order 40, with probes of both sides."""
+    H, A = hodlr.load(VERSION_1.with_name("version-5.npz")), np.tri(40)
+    assert np.linalg.norm(A - H.toarray()) < H.report.error_bound < 0.1 * np.linalg.norm(A)
+    assert np.linalg.norm(np.eye(40) - H.inverse() @ A) < H.inverse().report.error_bound < 1e-9
+    assert H.T.inverse().report.estimated_error < 1e-10
+
+
+@pytest.mark.parametrize("build", [hodlr.approximate, hodlr.surrogate])
+def test_a_checkpoint_is_never_replaced(rng, tmp_path, build):
+    H = build(np.tri(50), rtol=0.1, checkpoint=(path := tmp_path / "run"), rng=rng)
+    (tmp_path / "link").symlink_to(path)
+    products = path.read_bytes()
+    for name in "run", "link":
+        with pytest.raises(FileExistsError, match=r"is a checkpoint.*another path"):
+            H.save(tmp_path / name)
+    assert (path.read_bytes(), len(list(tmp_path.iterdir()))) == (products, 2)
+
+
+def test_only_a_regular_file_is_replaced(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    for path in tmp_path, tmp_path / "pipe":
+        with pytest.raises(FileExistsError, match="not a regular file"):
+            hodlr.load(VERSION_1).save(path)
+
+
+@pytest.mark.parametrize("mode", [0o600, 0o664, 0o440])
+def test_a_file_that_is_replaced_keeps_its_permissions(tmp_path, mode):
+    (path := tmp_path / "H").touch()
+    path.chmod(mode)
+    hodlr.load(VERSION_1).save(path)
+    assert (path.stat().st_mode & 0o777, hodlr.load(path).shape) == (mode, (11, 11))
+
+
 def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
     def full_disk(file, **fields):
         file.write(b"PK")
@@ -94,7 +132,7 @@ def test_truncated_files(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (dict(version=5), "version 5.*upgrade"),
+        (dict(version=6), "version 6.*upgrade"),
         (dict(version=0), "version is 0"),
         (dict(version=3), "'scales' is missing"),
         (dict(version=3, scales=np.ones((2, 10))), "scales"),
@@ -104,6 +142,9 @@ def test_truncated_files(tmp_path):
         (FOUR | dict(probes=np.ones((2, 10, 4))), "probes"),
         (FOUR | dict(probes=np.full((2, 11, 4), np.nan)), "probes"),
         (FOUR | dict(probes=np.ones((2, 11, 4)), probe_factor=np.nan), "factor"),
+        (FIVE, "'forward_proof' is missing"),
+        (FIVE | dict(forward_proof=[4, 0.5]), "factor"),
+        (FIVE | dict(forward_proof=[4, 2], forward_sizes=np.ones(3)), "damaged"),
         (dict(format="csr"), "not a HODLR file"),
         (dict(format=None), "not a HODLR file"),
         (dict(left=None), "'left' is missing"),
@@ -146,7 +187,7 @@ def random_flips(rng, start, stop):
     return rng.integers([start, 0], [stop, 8], (600, 2))
 
 
-@pytest.mark.parametrize("version", [1, 4])
+@pytest.mark.parametrize("version", [1, 4, 5])
 def test_a_flipped_bit_gives_the_same_matrix_or_an_error(rng, tmp_path, version):
     path = VERSION_1.with_name(f"version-{version}.npz")
     data = path.read_bytes()

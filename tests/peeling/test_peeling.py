@@ -40,7 +40,25 @@ def test_agrees_with_the_oracle_on_the_same_sketches(
     assert relative(H, expected) < 1e-9
     assert [side.shape[1] for side in replay.unread] == [0, 0]
     assert (H.report.matvecs, H.report.rmatvecs) == A.counts
-    assert H.report.estimated_error is None
+    assert (H.report.converged, H.report.estimated_error is None) == (None, s_left is None)
+
+
+@pytest.mark.parametrize(("n", "leaf_size", "s_left", "t_left"), [(64, 4, 8, 1), (45, 7, 10, 3)])
+def test_nystrom_peeling_knows_its_error(rng, n, leaf_size, s_left, t_left):
+    """The leaves add a third or more to the squared error, so both of its parts are tested."""
+    A, differences = random(rng, (n, n)), []
+    for _ in range(300):
+        sizes = dict(s_right=2, s_left=s_left + 3, t_left=t_left, leaf_size=leaf_size)
+        H = hodlr.nystrom_peel(A, 2, **sizes, rng=rng)
+        differences.append(H.report.estimated_error**2 / np.linalg.norm(A - H.toarray()) ** 2 - 1)
+    assert abs(np.mean(differences)) < 0.01 + 4.5 * np.std(differences) / 300**0.5 < 0.08
+
+
+def test_without_two_spare_columns_there_is_no_estimate(rng):
+    reports = [
+        hodlr.nystrom_peel(np.tri(64), 4, s_right=4, s_left=s, rng=rng).report for s in (5, 6)
+    ]
+    assert [report.estimated_error is None for report in reports] == [True, False]
 
 
 @pytest.mark.parametrize("s_left", [None, 12])

@@ -143,6 +143,26 @@ def test_no_other_error_is_missed_more_often(values, is_complex, freedom, rng):
     assert misses(E, 2, bounds.probe_factor(freedom * 2, 0.2), is_complex, rng) <= MOST
 
 
+@pytest.mark.parametrize("probes", [1, 3])
+@pytest.mark.parametrize("is_complex", [False, True])
+def test_the_bound_by_the_largest_probe_is_attained_at_rank_one_and_holds_for_others(
+    probes, is_complex, rng
+):
+    factor = bounds.largest_probe_factor(probes, 0.2, complex_probes=is_complex)
+
+    def false(E):
+        G = gaussian(rng, (TRIALS, 3, probes), is_complex)
+        return np.count_nonzero(norm(E) > factor * norm(E @ G, axis=1).max(axis=1))
+
+    assert FEWEST <= false(np.outer(gaussian(rng, 3, True), gaussian(rng, 3, is_complex))) <= MOST
+    for values in [1, 0.3, 0.1], [1, 1, 0], [1, 1, 1]:
+        assert false(np.diag(values) @ np.linalg.qr(gaussian(rng, (3, 3), True)).Q) <= MOST
+
+
+def test_the_factor_on_the_largest_probe_is_never_below_one():
+    assert bounds.largest_probe_factor(10**20, 0.5) == bounds.largest_probe_factor(21, 5e-4) == 1
+
+
 @pytest.mark.parametrize("probes", [1, 2, 16])
 @pytest.mark.parametrize("failure", [1e-6, 0.2, 0.5, 0.9])
 def test_the_risk_falls_as_a_second_singular_value_grows(probes, failure):

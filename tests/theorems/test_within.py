@@ -119,7 +119,7 @@ def test_the_proof_needs_no_reading_and_rejects_the_trivial_answer(kind, dtype, 
 
 @examples(12)
 @given(problems(), st.sampled_from([0.3, 1e-3]))
-def test_a_tolerance_with_failure_is_proved_and_true(problem, rtol):
+def test_a_tolerance_is_proved_and_true(problem, rtol):
     A, options = problem
     H = hodlr.approximate(A, rtol=rtol, failure=FAILURE, **{**options, "rank": None})
     assert norm(A - H @ np.eye(len(A))) <= H.report.error_bound <= rtol * norm(A)

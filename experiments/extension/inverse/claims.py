@@ -10,7 +10,7 @@ from experiments.outputs import Claim
 from .plots import compared, inverse_tolerance, medians
 from .trials import HODLR, INVERSE, NONE
 
-ITERATIONS, MET = 8, 0.98
+ITERATIONS, MET = 8, 0.99
 
 
 def claims(rows: pd.DataFrame) -> Iterator[Claim]:

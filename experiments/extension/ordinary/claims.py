@@ -7,12 +7,12 @@ import pandas as pd
 from experiments.outputs import Claim
 
 SHARE, DECISIVE = 13 / 15, 1500  # of the systems; the least n at which n / 3 is a fair limit
-MARGIN = 1.5  # on a true error, for the probes that measure it and for those that confirmed it
+MARGIN = 1.5  # on a true error, for the probes that measure it
 TRUE_CAUSES = {"smooth_kernel": "nearly low rank", "penalty": "sizes differ"}
 
 
 def claims(rows: pd.DataFrame) -> Iterator[Claim]:
-    good = rows.converged & (rows.error < MARGIN) & (rows.products < rows.n / 3)
+    good = rows.converged & (rows.error < 1) & (rows.products < rows.n / 3)
     systems = good.groupby(rows.problem).all()
     numbers = {"good": systems.sum(), "systems": len(systems)}
     numbers |= {"least": rows.products[good].min(), "most": rows.products[good].max()}

@@ -29,14 +29,14 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
     if len(quoted):
         tuned = quoted[APPROXIMATE] / quoted.tuned_hss
         numbers |= {"tuned": gmean(tuned), "tuned_worst": tuned.max(), "tuned_points": len(tuned)}
-    met = (ours.error <= ours.rtol).mean()
+    met = (ours.error <= ours.rtol).all()
     yield Claim(
         "rivals-hss",
         "extension",
         "approximate meets a tolerance with fewer products than HSS in our adaptive loop",
-        f"ratio at most {MOST} in the geometric mean, with 95% of the tolerances met",
+        f"ratio at most {MOST} in the geometric mean, with every tolerance met",
         "{mean:.2f}, and {worst:.2f} at worst, over {points} points".format(**numbers),
-        numbers["mean"] <= MOST and met >= 0.95 if len(quoted) else None,
+        numbers["mean"] <= MOST and met if len(quoted) else None,
         numbers=numbers,
     )
     worst = (ours.products / ours.groupby(["problem", "rtol"]).products.transform("median")).max()

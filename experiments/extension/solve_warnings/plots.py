@@ -1,4 +1,4 @@
-"""How often the warnings about solves err."""
+"""How often the checks of solves err."""
 
 import pandas as pd
 
@@ -18,11 +18,9 @@ def counts(rows: pd.DataFrame) -> dict[str, int]:
     return {
         "answers": len(rows),
         "wrong": len(wrong),
-        "wrong and silent": int((~wrong.warned).sum()),
-        "caught as singular": int(wrong.singular.sum()),
+        "wrong and returned": int((~wrong.refused).sum()),
         "right": len(right),
-        "right and warned": int(right.warned.sum()),
-        "warned as singular": int(right.singular.sum()),
+        "right and refused": int(right.refused.sum()),
     }
 
 
@@ -30,12 +28,12 @@ def counts(rows: pd.DataFrame) -> dict[str, int]:
 def solve_warnings(rows: pd.DataFrame) -> pd.DataFrame:
     """Answers from approximate's results, held against those of A itself. A solve or the inverse's
     diagonal is wrong if its relative error is over 30%, and right if it is under 1%. A
-    log-determinant is wrong if it is off by over 3 or in sign, and right within 0.1. The
-    columns "as singular" count the answers whose only warning is that A may be nearly singular. The
-    chains are nearly singular Markov chains. The warnings were developed on these problems."""
+    log-determinant is wrong if it is off by over 3 or in sign, and right within 0.1. A sum is the
+    mean of two results for the same A. The chains are nearly singular Markov chains. The checks
+    were developed on these problems."""
     kind = is_chain(rows).map({False: "plain", True: "chains"})
     listed = [
-        {"matrices": k, "answer": a, "equilibrated": e, **counts(group)}
-        for (k, a, e), group in rows.groupby([kind, "answer", "equilibrate"], sort=False)
+        {"matrices": k, "form": form, "answer": answer, **counts(group)}
+        for (k, form, answer), group in rows.groupby([kind, "form", "answer"], sort=False)
     ]
     return pd.DataFrame(listed)

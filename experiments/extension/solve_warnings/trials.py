@@ -1,13 +1,11 @@
-"""Whether solves, determinants and inverse diagonals warn just when they are wrong for A."""
+"""Whether solves, determinants and inverse diagonals are refused just when they are wrong for A."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any
 
 import numpy as np
 from numpy.linalg import norm
-from scipy.linalg import LinAlgWarning
 
 import hodlr
 from experiments import methods
@@ -52,33 +50,6 @@ def jobs(p: Parameters) -> Iterator[Job]:
         yield Job(f"{{name}}-n{{n}}-{change}".format(**problem), settings)
 
 
-def _with_warning(function: Callable[..., Any], *arguments: Any) -> tuple[Any, Row]:
-    """`singular` marks the warning that A may be nearly singular, which comes if no other does."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", LinAlgWarning)
-        answer = function(*arguments)
-    singular = any("nearer to singular" in str(warning.message) for warning in caught)
-    return answer, {"warned": bool(caught), "singular": singular}
-
-
-def _answers(
-    A: Array, inverse: Array, determinant: Any, H: hodlr.HODLR, rng: np.random.Generator
-) -> Iterator[Row]:
-    """Each answer's true error, and whether it warned. `determinant` is NumPy's slogdet of A."""
-    n = len(A)
-    noise, ones = rng.standard_normal(n), np.ones(n)
-    for b in noise, ones, np.arange(n) == n // 3, A @ noise, A @ ones:
-        (x, warned), exact = _with_warning(H.solve, b), inverse @ b
-        yield {"answer": "solve", "error": norm(x - exact) / norm(exact), **warned}
-
-    (sign, size), warned = _with_warning(H.slogdet)
-    error = abs(size - determinant.logabsdet) if abs(sign - determinant.sign) < 1 else np.inf
-    yield {"answer": "slogdet", "error": error, **warned}
-
-    (diagonal, warned), exact = _with_warning(H.inverse().diagonal), inverse.diagonal()
-    yield {"answer": "diagonal", "error": norm(diagonal - exact) / norm(exact), **warned}
-
-
 def run(
     name: str, n: int, rtols: list[float], trials: int, shift: float = 0, discount: float = 0
 ) -> Iterator[Row]:
@@ -92,13 +63,43 @@ def run(
     method = methods.APPROXIMATE_HERMITIAN if name in catalog.SYMMETRIC else methods.APPROXIMATE
     for graded, A in (False, plain), (True, grades[:, None] * plain * grades):
         inverse, determinant = np.linalg.inv(A), np.linalg.slogdet(A)
-        for equilibrate, rtol, trial in product((False, True), rtols, range(trials)):
-            rng = rng_for("solve_warnings", name, n, shift, graded, equilibrate, rtol, trial)
-            H, row = run_approximate(
-                A, method, None, rng, points, rtol=rtol, equilibrate=equilibrate
-            )
-            setting = {"problem": name, "graded": graded, "rtol": rtol, "equilibrate": equilibrate}
-            setting["trial"] = trial
-            # The costs stand once, since copies would pass for repeated trials without a spread.
-            first, *others = _answers(A, inverse, determinant, H, rng)
-            yield from (setting | x for x in (row | first, *others))
+        for equilibrate, rtol in product((False, True), rtols):
+            rng = rng_for("solve_warnings", name, n, shift, graded, equilibrate, rtol)
+            how = {"rtol": rtol, "equilibrate": equilibrate}
+            built = [run_approximate(A, method, None, rng, points, **how)[0] for _ in range(trials)]
+            for trial, H in enumerate(built):
+                forms = {
+                    "as built": (A, inverse, H),
+                    "sum": (A, inverse, H / 2 + built[trial - 1] / 2),
+                }
+                if not H.hermitian:
+                    forms["transpose"] = A.T, inverse.T, H.T
+                for form, case in forms.items():
+                    setting = {"problem": name, "graded": graded, "trial": trial, "form": form}
+                    yield from (setting | how | row for row in _answers(*case, determinant, rng))
+
+
+def _answers(
+    A: Array, inverse: Array, H: hodlr.HODLR, determinant: Any, rng: np.random.Generator
+) -> Iterator[Row]:
+    """Each answer's true error, and whether it is refused. `determinant` is A's slogdet."""
+    n = len(A)
+    noise, ones = rng.standard_normal(n), np.ones(n)
+    for b in noise, ones, np.arange(n) == n // 3, A @ noise, A @ ones:
+        (x, refused), exact = _asked(H.solve, b), inverse @ b
+        yield {"answer": "solve", "error": norm(x - exact) / norm(exact), "refused": refused}
+
+    (sign, size), refused = _asked(H.slogdet)
+    error = abs(size - determinant.logabsdet) if abs(sign - determinant.sign) < 1 else np.inf
+    yield {"answer": "slogdet", "error": error, "refused": refused}
+
+    (x, refused), exact = _asked(H.inverse().diagonal), inverse.diagonal()
+    yield {"answer": "diagonal", "error": norm(x - exact) / norm(exact), "refused": refused}
+
+
+def _asked(function: Callable[..., Any], *arguments: Any) -> tuple[Any, bool]:
+    """The answer for H itself, and whether the default call refuses to give it."""
+    try:
+        return function(*arguments), False
+    except np.linalg.LinAlgError:
+        return function(*arguments, check=False), True

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import pandas as pd
 
 from experiments.extension.accuracy import NESTED
-from experiments.extension.surfaces.claims import SLACK
 from experiments.methods import APPROXIMATE
 from experiments.outputs import Claim
 
@@ -29,13 +28,13 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         "largest": largest,
         "megabytes": ours.nbytes.max() / 2**20,
     }
-    met = (ours.error <= SLACK * ours.rtol).all()
+    met = (ours.error <= ours.rtol).all()
     yield Claim(
         "steadiness",
         "extension",
         "In two dimensions approximate's products for a tolerance hardly grow with n",
         f"medians grow at most {MOST_GROWTH} times from n = {smaller} to {largest}, "
-        f"with no error above {SLACK} rtol",
+        "with no error above rtol",
         "{products:.2f}; the nested estimator's by {nested:.2f} or more".format(**numbers),
         met and numbers["products"] <= MOST_GROWTH if smaller >= LEAST_SIZE else None,
         numbers=numbers,

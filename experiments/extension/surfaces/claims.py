@@ -10,7 +10,6 @@ from experiments.outputs import Claim
 
 from .plots import MARKS, medians
 
-SLACK = 1.1  # on a tolerance, for the sampling error of the probes that judge it
 MOST = 0.5
 
 
@@ -23,12 +22,12 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         rivals = quoted[APPROXIMATE] / quoted[list(MARKS)].min(axis=1)
         numbers["quoted"], numbers["quoted_worst"] = gmean(rivals), rivals.max()
         numbers["prototype"] = gmean(quoted[APPROXIMATE] / quoted.prototype)
-    met = (ours.error <= SLACK * ours.rtol).all()
+    met = (ours.error <= ours.rtol).all()
     yield Claim(
         "surfaces-hss",
         "extension",
         "In two dimensions approximate meets a tolerance with far fewer products than HSS",
-        f"ratio at most {MOST} in the geometric mean, with no error above {SLACK} rtol",
+        f"ratio at most {MOST} in the geometric mean, with no error above rtol",
         "{mean:.2f}, and {worst:.2f} at worst, over {points} points".format(**numbers),
         met and numbers["mean"] <= MOST if len(quoted) else None,
         numbers=numbers,

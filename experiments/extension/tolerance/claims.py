@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import pandas as pd
-from scipy.stats import binomtest
 
 from experiments.outputs import Claim
 
@@ -15,8 +14,6 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         "runs": len(rows),
         "problems": len(rates),
         "misses": missed.sum(),
-        "percent": 100 * missed.mean(),
-        "upper_percent": 100 * binomtest(int(missed.sum()), len(rows)).proportion_ci().high,
         "worst_percent": 100 * rates.max(),
         "largest": (rows.error / rows.rtol).max(),
     }
@@ -24,8 +21,8 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         "fit-tolerance",
         "extension",
         "approximate's true error is within rtol",
-        "in at least 98% of all runs, and 95% on each problem",
+        "in all but 0.1% of the runs, which is the default risk",
         "{misses} misses in {runs} runs; {worst_percent:.0f}% on the worst".format(**numbers),
-        missed.mean() <= 0.02 and rates.max() <= 0.05,
+        missed.mean() <= 0.001,
         numbers=numbers,
     )

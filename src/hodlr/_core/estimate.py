@@ -3,19 +3,21 @@
 from typing import Any
 
 import numpy as np
-from scipy.special import gammaincinv
 
 from .blocks import adj, diagonals, norm, squares
 from .checks import Array, Seed, count
 from .gaussian import gaussian
 from .operator import Operator, chunks
 
-RISK = 0.005  # the chance that `upper_bound` falls short
-
 
 def estimate(images: Array) -> float:
     """The estimate of ``||E||_F`` from ``images = E @ G``. Its square is unbiased."""
     return float(norm(images) / np.sqrt(images.shape[1]))
+
+
+def largest(images: Array) -> float:
+    """The length of the longest image."""
+    return float(norm(images, axis=0).max())
 
 
 def concentration(images: Array) -> float:
@@ -24,22 +26,6 @@ def concentration(images: Array) -> float:
     overlaps = squares(adj(unit) @ unit)
     diagonals(overlaps)[:] = 0
     return max(float(overlaps.sum()), 1e-6) / max(probes * (probes - 1), 1)
-
-
-def upper_bound(images: Array) -> float:
-    """An upper confidence bound on ``||E||_F``, from two or more images.
-
-    The squared estimate is close to chi-squared. Its degrees of freedom are the number of
-    images over their `concentration`, which is doubled for safety.
-    """
-    freedom = images.shape[1] * max(1.0, 0.5 / concentration(images))
-    return estimate(images) * float(np.sqrt(freedom / 2 / gammaincinv(freedom / 2, RISK)))
-
-
-def lower_bound(images: Array) -> float:
-    """A lower confidence bound: the upper one's margin is more than enough on this side."""
-    size = estimate(images)
-    return size and size * (size / upper_bound(images))
 
 
 def estimate_error(A: Any, H: Any, *, probes: int = 20, rng: Seed = None) -> float:

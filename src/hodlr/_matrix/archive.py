@@ -7,6 +7,7 @@ the member does. Here each member passes its CRC before any of it is parsed.
 import io
 import math
 import os
+import shutil
 import uuid
 import zipfile
 from collections.abc import Mapping
@@ -18,6 +19,8 @@ import numpy as np
 
 from .._core.checks import Array
 
+CHECKPOINT_START = b'{"format": "hodlr checkpoint"'
+
 Fields = Mapping[str, Array]
 
 
@@ -26,15 +29,29 @@ def write(path: str | os.PathLike[str], fields: Fields) -> None:
     target = Path(path).resolve()
     if not target.parent.is_dir():
         raise FileNotFoundError(f"cannot save to {path}: there is no directory {target.parent}")
+    if target.exists():
+        _require_replaceable(target)
     partial = target.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         with partial.open("xb") as file:
+            if target.exists():
+                shutil.copymode(target, partial)
             np.savez(file, **fields)  # type: ignore[arg-type]
             file.flush()
             os.fsync(file.fileno())
         os.replace(partial, target)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _require_replaceable(target: Path) -> None:
+    if not target.is_file():
+        raise FileExistsError(f"cannot save to {target}: it exists, and is not a regular file")
+    with target.open("rb") as file:
+        if file.read(len(CHECKPOINT_START)) == CHECKPOINT_START:
+            raise FileExistsError(
+                f"{target} is a checkpoint, whose products would be lost: save to another path"
+            )
 
 
 def to_pickle(fields: Fields) -> dict[str, Any]:

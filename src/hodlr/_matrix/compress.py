@@ -2,13 +2,16 @@
 
 from typing import Any
 
+import numpy as np
 import scipy.sparse
 from numpy.typing import DTypeLike
 
 from .._core.checks import count, finite_array, require_memory, unmasked, working_dtype
+from .._core.gaussian import gaussian
 from .._core.tree import Tree
 from .expansion import Expansion
 from .matrix import HODLR
+from .probes import KEPT, of_products
 from .report import Report
 
 
@@ -51,5 +54,8 @@ def best_approximation(dense: Any, rank: int, *, leaf_size: int | None = None) -
     require_dense_memory(tree, dtype)
     entries = finite_array("the matrix", dense.toarray() if sparse else dense)
     expansion = Expansion.of_dense(tree, entries.astype(dtype, copy=False))
-    factors, leaves = expansion.truncated(expansion.ranks(rank), dtype)
-    return HODLR(tree, factors, leaves, Report("best_approximation"))
+    factors, leaves = expansion.truncated(ranks := expansion.ranks(rank), dtype)
+    report = Report("best_approximation", 0, 0, expansion.loss(ranks), expansion.norm())
+    G = gaussian((tree.n, KEPT), dtype=np.result_type(dtype, float), rng=0)
+    products = [(G, entries @ G), (G, (G.conj().T @ entries).conj().T)]
+    return HODLR(tree, factors, leaves, report, probes=of_products(tree, factors, leaves, products))

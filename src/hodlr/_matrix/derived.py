@@ -40,15 +40,15 @@ def total(a: Report, b: Report) -> Report:
         a.matvecs + b.matvecs,
         a.rmatvecs + b.rmatvecs,
         estimated_error=error,
-        converged=a.converged and b.converged,
+        converged=False if False in (a.converged, b.converged) else a.converged and b.converged,
         norm="frobenius" if plain else "equilibrated",
     )
 
 
-def truncated(report: Report, loss: float | None) -> Report:
-    """The report of a truncation that changes H by `loss` in its norm, if that is known."""
+def truncated(report: Report, loss: float) -> Report:
+    """The report of a truncation that changes H by `loss` in its norm."""
     known = report.estimated_error
-    error = None if known is None or loss is None else math.hypot(known, loss)
+    error = None if known is None else math.hypot(known, loss)
     return replace(report, estimated_error=error, optimality=None, error_bound=None)
 
 

@@ -1,7 +1,7 @@
 """The singular values of every block, and optimal truncation by them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -159,6 +159,14 @@ class Expansion:
         return np.bincount(
             owners[order[~dropped & (sizes[order] > 0)]], minlength=len(kept)
         ).tolist()
+
+    def cut(self, ranks: Sequence[int]) -> Self:
+        """The truncation to these ranks, as an expansion."""
+        levels = [
+            replace(level, U=level.U[:, :, :k], s=level.s[:, :k], V=level.V[:, :, :k])
+            for level, k in zip(self.levels, ranks, strict=True)
+        ]
+        return replace(self, levels=levels)
 
     def truncated(self, ranks: Sequence[int], dtype: DTypeLike) -> tuple[Factors, Array]:
         """The factors and leaves of the truncation to these ranks."""

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import LinAlgWarning
 
+from .._core.balance import COLUMNS, balance
 from .._core.blocks import adj, by_node, diagonals, norm
 from .._core.checks import Array, count, finite_array, require_memory, tolerance
 from .._core.estimate import estimate
@@ -18,11 +19,12 @@ from .._core.factors import Factors
 from .._core.gaussian import gaussian
 from .._core.tree import Tree
 from .._core.warning import warn
-from . import archive, derived, picture, storage
+from . import archive, derived, storage
 from .coarsen import coarsened, refines
 from .expansion import Expansion
 from .linear import OnTree, is_number
-from .report import Probes, Report, Scales, summary
+from .probes import Probes, Sides, applied, of_sum
+from .report import Report, Scales, summary
 from .solvers.inverse import Inverse
 from .solvers.solver import Solver
 from .solvers.symmetric import SymmetricFactor
@@ -32,7 +34,6 @@ if TYPE_CHECKING:
     from ..extension import WindowMatrix
 
 ASYMMETRY = 1000  # units of round-off, by which a matrix to be factored may miss its adjoint
-LOSS_PROBES = 8
 
 
 class HODLR(OnTree):
@@ -62,11 +63,11 @@ class HODLR(OnTree):
         report: Report,
         hermitian: bool = False,
         scales: Scales | None = None,
-        probes: Probes | None = None,
+        probes: Sides = (None, None),
     ) -> None:
         super().__init__(tree, leaves.dtype)
         self.report, self.hermitian = report, hermitian
-        self._scales, self._probes = scales, probes
+        self._scales, self._probes = scales, (probes[0], probes[not hermitian])
         self._factors, self.leaves = factors, np.ascontiguousarray(leaves)
         # A write would make the cached factorization stale.
         for array in (factors.left, factors.right, self.leaves):
@@ -104,17 +105,17 @@ class HODLR(OnTree):
 
     @cached_property
     def _mirror(self) -> "HODLR":
-        return self._flipped(self._factors.adjoint(), adj(self.leaves))
+        return self._flipped(self._factors.adjoint(), adj(self.leaves), *self._probes)
 
     def _transpose(self) -> "HODLR":
         if self.dtype.kind != "c":
             return self._adjoint()
         factors = Factors(self._factors.right.conj(), self._factors.left.conj(), self.ranks)
-        return self._flipped(factors, self.leaves.mT)
+        return self._flipped(factors, self.leaves.mT, *(x and x.conj() for x in self._probes))
 
-    def _flipped(self, factors: Factors, leaves: Array) -> "HODLR":
-        scales = self._scales and (self._scales[1], self._scales[0])
-        return HODLR(self.tree, factors, leaves, self.report, self.hermitian, scales)
+    def _flipped(self, factors: Factors, leaves: Array, *probes: Probes | None) -> "HODLR":
+        scales, sides = self._scales and (self._scales[1], self._scales[0]), (probes[1], probes[0])
+        return HODLR(self.tree, factors, leaves, self.report, self.hermitian, scales, sides)
 
     def _scaled(self, c: complex) -> "HODLR":
         mantissa, exponent = math.frexp(abs(c))
@@ -128,8 +129,22 @@ class HODLR(OnTree):
         if not exact:
             report = derived.rounded(report, self.tree, self._scales, leaves, factors)
         hermitian = self.hermitian and not c.imag
-        probes = self._probes and self._probes.times(c)
-        return HODLR(self.tree, factors, leaves, report, hermitian, self._scales, probes)
+        return self._become(HODLR(self.tree, factors, leaves, report, hermitian, self._scales), c)
+
+    def _become(self, new: "HODLR", c: complex = 1, d: Any = 0) -> "HODLR":
+        """Hand the probes on to `new`, which approximates ``c A + diag(d)``."""
+        sides = list(self._probes)
+        for side, probes in enumerate(sides[: 2 - new.hermitian]):
+            if probes:
+                V = self._weights[not side][:, None] * probes.G
+                times, plus = (np.conj(c), np.conj(d)) if side else (c, d)
+                images = times * (probes.residuals + self._apply(V, side)) + (plus * V.T).T
+                sides[side] = probes.changed(images - new._apply(V, side))
+        new._probes = sides[0], sides[not new.hermitian]
+        return new
+
+    def _apply(self, X: Array, adjoint: int) -> Array:
+        return applied(self.tree, self._factors, self.leaves, X, adjoint)
 
     def dot(self, x: Any) -> Any:
         return self._scaled(_number(x)) if is_number(x) else super().dot(x)
@@ -155,8 +170,14 @@ class HODLR(OnTree):
             fine.tree, self.tree, fine._factors, fine.leaves, fine.hermitian
         )
         factors, leaves = self._factors.beside(factors), self.leaves + leaves
-        report = derived.total(self.report, fine.report)
-        return HODLR(self.tree, factors, leaves, report, self.hermitian and fine.hermitian)
+        report, scales = derived.total(self.report, fine.report), self._scales or fine._scales
+        total = HODLR(self.tree, factors, leaves, report, self.hermitian and fine.hermitian, scales)
+        sides: list[Probes | None] = []
+        for side in (0, 1):
+            terms = [(x, H._weights[not side]) for H in (self, fine) if (x := H._side(side))]
+            sides.append(of_sum(terms, total._weights[not side]) if terms else None)
+        total._probes = sides[0], sides[1]
+        return total
 
     def diagonal(self) -> Array:
         """The diagonal, as a new array."""
@@ -169,14 +190,14 @@ class HODLR(OnTree):
     def truncate(
         self, rank: int | None = None, *, rtol: float | None = None, leaf_size: int | None = None
     ) -> "HODLR":
-        """The closest matrix of lower rank in the Frobenius norm. It takes no products.
+        """The closest matrix of lower rank, in the norm that H was built in. It takes no products.
 
         Parameters
         ----------
         rank : int, optional
             The most that any level's rank may be.
         rtol : float, optional
-            Give the levels the ranks of least sum that change H by at most ``rtol ||H||_F``.
+            Give the levels the ranks of least sum that change H by at most ``rtol ||H||``.
             If `rank` is too low for that, `rank` decides.
         leaf_size : int, optional
             The largest size of a leaf. Leaves are split or joined to suit; by default they stay.
@@ -198,24 +219,16 @@ class HODLR(OnTree):
             t.width(t.levels) for t in (tree, self.tree)
         )
         require_memory("the truncation", entries, dtype)
-        expansion = Expansion.of(
-            tree, self.tree, self._factors.astype(dtype), self.leaves.astype(dtype), self.hermitian
-        )
+        factors, leaves = self._factors.astype(dtype, copy=True), self.leaves.astype(dtype)
+        factors.scale(leaves, *map(self.tree.pad, self._weights))
+        expansion = Expansion.of(tree, self.tree, factors, leaves, self.hermitian)
         ranks = expansion.ranks(rank, None if rtol is None else rtol * expansion.norm())
         ranks[: self.tree.levels] = map(min, ranks, self.ranks)
-        factors, leaves = expansion.truncated(ranks, self.dtype)
-        result = HODLR(
-            tree, factors, leaves, self.report, self.hermitian, self._scales, self._probes
-        )
-        loss: float | None = expansion.loss(ranks)
-        if self._scales:  # the singular values know the loss only in the plain norm
-            rows, columns = (x[:, None] for x in self._scales)
-            G = columns * gaussian((tree.n, LOSS_PROBES), rng=0)
-            loss = estimate(rows * (self @ G - result @ G))
-        elif loss and self.report.norm == "equilibrated":
-            loss = None
-        result.report = derived.truncated(self.report, loss)
-        return result
+        factors, leaves = expansion.truncated(ranks, dtype)
+        factors.scale(leaves, *(tree.pad(1 / x) for x in self._weights))
+        factors, leaves = factors.astype(self.dtype), leaves.astype(self.dtype)
+        report = derived.truncated(self.report, expansion.loss(ranks))
+        return self._become(HODLR(tree, factors, leaves, report, self.hermitian, self._scales))
 
     def toarray(self) -> Array:
         """The dense matrix. Raises `MemoryError`, before allocating, if it cannot fit."""
@@ -253,50 +266,87 @@ class HODLR(OnTree):
         report = replace(self.report, estimated_norm=None)
         report = derived.rounded(report, self.tree, self._scales, leaves)
         hermitian = self.hermitian and not np.iscomplex(shift).any()
-        factors, probes = self._factors.astype(dtype), self._probes and self._probes.plus(shift)
-        return HODLR(self.tree, factors, leaves, report, hermitian, self._scales, probes)
+        result = HODLR(
+            self.tree, self._factors.astype(dtype), leaves, report, hermitian, self._scales
+        )
+        result._probes = self._probes
+        rounds = leaves.real.dtype == np.float32  # by more than the probes' own round-off
+        return self._become(result, d=shift) if rounds else result
+
+    @cached_property
+    def _balance(self) -> Scales | None:
+        """If H was equilibrated, scales that balance it as it is now."""
+
+        def images(seed: int, rows: Array, columns: Array) -> tuple[Array, Array]:
+            G, r, c = gaussian((len(rows), COLUMNS), rng=seed), rows[:, None], columns[:, None]
+            return r * self._apply(c * G, False), c * self._apply(r * G, True)
+
+        return balance(images, self.tree.n) if self.report.norm == "equilibrated" else None
+
+    @property
+    def _weights(self) -> Scales:
+        """The scales of the norm that H was built in. Older files lack them, but not the norm."""
+        return self._scales or self._balance or (np.ones(self.tree.n), np.ones(self.tree.n))
+
+    def _side(self, side: int) -> Probes | None:
+        """The probes of A (0) or of its adjoint (1); or else noise, if the error is known."""
+        if probes := self._probes[side]:
+            return probes
+        (r, c), report, other = self._weights, self.report, self._probes[not side]
+        error = report.estimated_error
+        if other:
+            error = estimate((r if side else c)[:, None] * other.residuals)
+        elif error and report.estimated_norm and self._balance:  # perhaps in other scales
+            G = c[:, None] * gaussian((len(c), COLUMNS), rng=0)
+            error *= estimate(r[:, None] * (self @ G)) / report.estimated_norm
+        return None if error is None else Probes.noise(error, c if side else r)
 
     @cached_property
     def _solver(self) -> Solver:
-        return Solver(self.tree, self._factors, self.leaves, self.report.norm == "equilibrated")
+        return Solver(self.tree, self._factors, self.leaves, self._balance)
 
     @cached_property
     def _trust(self) -> Trust | None:
-        if self._probes is None and self.report.estimated_error is None:
+        probes, adjoint = self._side(0), self._side(1)
+        if not (probes and adjoint):
             return None
-        return Trust(self, self._solver, self.report, self._scales, self._probes)
+        return Trust(self.tree, self._solver, probes, adjoint, self._weights)
 
-    def solve(self, b: ArrayLike) -> Array:
+    def solve(self, b: ArrayLike, *, check: bool = True) -> Array:
         """Solve ``H x = b``, for a dense or sparse `b` of shape ``(n,)`` or ``(n, columns)``.
 
         The first call factors H, and later calls reuse the factors. Every solution's backward
-        error is checked. Raises `numpy.linalg.LinAlgError` if H is singular to working
-        precision, and warns with `scipy.linalg.LinAlgWarning` if it nearly is, or if H is so far
-        from A that x is probably meaningless as a solution of ``A x = b``.
+        error is checked. Raises `numpy.linalg.LinAlgError` if H is singular to working precision,
+        and warns with `scipy.linalg.LinAlgWarning` if it nearly is.
+
+        It also raises if H is so far from A that x may be meaningless as a solution of ``A x = b``.
+        With ``check=False`` it answers for H itself, whatever A is.
         """
         rhs = self._right_hand_side(b)
         dtype = np.result_type(self.dtype, rhs)
         if not rhs.size:
             return np.zeros(rhs.shape, dtype)
         x = self.tree.unpad(self._solver.solve(self.tree.pad(rhs.reshape(len(rhs), -1)), dtype))
-        doubt = self._trust.solve_complaint(x) if self._trust else None
-        warn(LinAlgWarning, self._solver.complaint(), doubt)
+        if check and self._trust:
+            self._trust.check_solutions(x)
+        warn(LinAlgWarning, self._solver.complaint())
         return x.reshape(rhs.shape)
 
-    def slogdet(self) -> tuple[Any, float]:
+    def slogdet(self, *, check: bool = True) -> tuple[Any, float]:
         """The sign and the log of the absolute determinant; ``(0, -inf)`` if H is singular.
 
-        Warns with `scipy.linalg.LinAlgWarning` if they are probably far from those of A.
+        Raises `numpy.linalg.LinAlgError` if they may be far from those of A. With ``check=False``
+        it answers for H itself, whatever A is.
         """
-        answer = self._solver.slogdet()
-        warn(LinAlgWarning, self._trust.determinant_complaint() if self._trust else None)
-        return answer
+        if check and self._trust:
+            self._trust.check_determinant()
+        return self._solver.slogdet()
 
     def inverse(self) -> Inverse:
         """The inverse as a `LinearOperator`, such as SciPy's `cg` and `gmres` take for `M`.
 
         It also has ``diagonal()``, and a `report` that bounds the error of every solve with H.
-        Its products give no warning about A, since a preconditioner may be crude.
+        Its products are not checked against A, since a preconditioner may be crude.
         """
         return Inverse(self)
 
@@ -329,6 +379,8 @@ class HODLR(OnTree):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the blocks with their numerical ranks, and return the axes. Needs matplotlib."""
+        from . import picture
+
         return picture.draw(self.tree, self._factors, ax)
 
     def __repr__(self) -> str:

@@ -8,16 +8,17 @@ from .._core.blocks import adj, siblings
 from .._core.factors import Factors
 from .._core.tree import Tree
 
+try:
+    import matplotlib.pyplot as plt
+    from matplotlib.patches import Rectangle
+except ImportError as error:
+    raise ImportError("HODLR.plot needs matplotlib: pip install matplotlib") from error
+
 DRAWN_LEVELS = 7  # smaller blocks would not be visible
 LABELLED_LEVELS = 4
 
 
 def draw(tree: Tree, factors: Factors, ax: Any) -> Any:
-    try:
-        import matplotlib.pyplot as plt
-        from matplotlib.patches import Rectangle
-    except ImportError as error:
-        raise ImportError("HODLR.plot needs matplotlib: pip install matplotlib") from error
     if ax is None:
         ax = plt.subplots(figsize=(5, 5))[1]
     depth = min(tree.levels, DRAWN_LEVELS)

@@ -1,9 +1,7 @@
 """What a result keeps of how it was built: its report, its scales and its last probes."""
 
 import json
-import math
-from dataclasses import asdict, dataclass, replace
-from typing import Self
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
@@ -28,8 +26,9 @@ class Report:
         Columns multiplied by A and by its adjoint, checks included.
     estimated_error, estimated_norm : float or None
         Estimates of ``||A - H||_F`` and ``||A||_F``; None if not estimated.
-    converged : bool
+    converged : bool or None
         False if the call warned that this result misses its target or suffers from a flaw of A.
+        None from peeling, which has no target.
     sweeps : int
         Sweeps of the joint fit.
     working_rank : int or None
@@ -52,7 +51,7 @@ class Report:
     rmatvecs: int = 0
     estimated_error: float | None = None
     estimated_norm: float | None = None
-    converged: bool = True
+    converged: bool | None = True
     sweeps: int = 0
     working_rank: int | None = None
     rounds: int | None = None
@@ -64,26 +63,6 @@ class Report:
     def products(self) -> int:
         """Products with A and with its adjoint together."""
         return self.matvecs + self.rmatvecs
-
-
-@dataclass(frozen=True)
-class Probes:
-    """Gaussian vectors to which H was not fitted, and A times them, in the caller's order.
-
-    If H was equilibrated, the vectors' rows have been multiplied by the scales of A's columns.
-    """
-
-    vectors: Array  # (n, probes)
-    images: Array
-    factor: float = math.inf  # turns an estimate from them into a proved bound, if it is finite
-
-    def times(self, c: complex) -> Self:
-        """The probes of ``c A``."""
-        return replace(self, images=c * self.images)
-
-    def plus(self, d: Array) -> Self:
-        """The probes of ``A + diag(d)``."""
-        return replace(self, images=self.images + d.reshape(-1, 1) * self.vectors)
 
 
 def summary(report: Report, error: str) -> str:

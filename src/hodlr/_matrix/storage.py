@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from .._core.checks import Array, finite_array, is_permutation, working_dtype
+from .._core.checks import Array, count, finite_array, is_permutation, working_dtype
 from .._core.factors import Factors
 from .._core.tree import Tree
 from .archive import Fields
-from .report import Probes, Report, Scales, from_json, to_json
+from .probes import Probes, Sides, applied
+from .report import Report, Scales, from_json, to_json
 
-FORMAT, VERSION = "hodlr", 4
+FORMAT, VERSION = "hodlr", 5
 WINDOW_FORMAT = "hodlr windows"  # of the extension's matrices, which `load` reads too
+SIDES = "forward", "adjoint"
 
-Parts = tuple[Tree, Factors, Array, Report, bool, Scales | None, Probes | None]
+Parts = tuple[Tree, Factors, Array, Report, bool, Scales | None, Sides]
 
 
 def encode(
@@ -21,10 +23,9 @@ def encode(
     report: Report,
     hermitian: bool,
     scales: Scales | None,
-    probes: Probes | None,
+    probes: Sides,
 ) -> dict[str, Array]:
-    probes = probes or Probes(*np.zeros((2, tree.n, 0)))
-    return {
+    fields = {
         "format": np.array(FORMAT),
         "version": np.array(VERSION),
         "n": np.array(tree.n),
@@ -36,9 +37,13 @@ def encode(
         "hermitian": np.array(hermitian),
         "report": np.array(to_json(report)),
         "scales": np.zeros((2, 0)) if scales is None else np.array(scales, float),
-        "probes": np.array([probes.vectors, probes.images]),
-        "probe_factor": np.array(probes.factor),
     }
+    for side, kept in zip(SIDES, (probes[0], None if hermitian else probes[1]), strict=True):
+        kept = kept or Probes.of(*np.zeros((2, tree.n, 0)))
+        fields[f"{side}_probes"] = np.array([kept.vectors, kept.directions])
+        fields[f"{side}_sizes"] = kept.sizes
+        fields[f"{side}_proof"] = np.array([kept.fresh, kept.factor])
+    return fields
 
 
 def decode(fields: Fields) -> Parts:
@@ -64,7 +69,17 @@ def decode(fields: Fields) -> Parts:
         raise ValueError("it contains NaN or Inf")
     report = from_json(fields["report"].item())
     factors, scales = Factors(left, right, ranks), _decode_scales(fields, tree.n)
-    probes = _decode_probes(fields, tree.n)
+    probes: Sides = None, None
+    if int(fields["version"]) == 4 and fields["probes"].size:  # it holds C G, and A times that
+        factor = fields["probe_factor"].item()
+        V, images = _probe_arrays(fields["probes"], tree.n, factor)
+        residuals = images - applied(tree, factors, leaves, V, False)
+        probes = (
+            Probes.of(V / scales[1][:, None] if scales else V, residuals, V.shape[1], factor),
+            None,
+        )
+    elif int(fields["version"]) > 4:
+        probes = _decode_probes(fields, SIDES[0], tree.n), _decode_probes(fields, SIDES[1], tree.n)
     return tree, factors, leaves, report, bool(fields["hermitian"]), scales, probes
 
 
@@ -77,12 +92,16 @@ def _decode_scales(fields: Fields, n: int) -> Scales | None:
     return scales[0], scales[1]
 
 
-def _decode_probes(fields: Fields, n: int) -> Probes | None:
-    if int(fields["version"]) < 4 or not fields["probes"].size:
+def _decode_probes(fields: Fields, side: str, n: int) -> Probes | None:
+    if not fields[f"{side}_probes"].size:
         return None
-    both = finite_array("its probes", fields["probes"])
-    factor = float(fields["probe_factor"].item())
+    fresh, factor = fields[f"{side}_proof"].tolist()
+    vectors, directions = _probe_arrays(fields[f"{side}_probes"], n, factor)
+    sizes = finite_array("its probes", fields[f"{side}_sizes"]).astype(float).reshape(n)
+    return Probes(vectors, directions, sizes, count("its fresh probes", int(fresh), 0), factor)
+
+
+def _probe_arrays(both: Array, n: int, factor: float) -> Array:
     if both.ndim != 3 or both.shape[:2] != (2, n) or not factor >= 1:
         raise ValueError(f"its probes are not two arrays of {n} rows, with a factor of at least 1")
-    vectors, images = both.astype(np.result_type(both, float))
-    return Probes(vectors, images, factor)
+    return finite_array("its probes", both)

@@ -5,15 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from .._core.blocks import adj, orth, regress, siblings, truncated
+from .._core.blocks import adj, norm, orth, regress, siblings, truncated
 from .._core.checks import Array, Seed, count, require_memory
 from .._core.operator import Operator
 from .._core.tree import Tree, identities
 from .._matrix.matrix import HODLR
+from .._matrix.probes import of_products
 from .._matrix.report import Report
 from ..bounds import SketchSizes, preset_sizes
 from ..sketches import BlockSketch
 from .residual import Residual
+
+Leaves = tuple[Array, float | None]  # with an estimate of the whole error, if there is one
 
 
 def _peel(
@@ -39,9 +42,10 @@ def _peel(
         Q = left.basis(residual, Omega, level)  # orth(Y): (nodes, rows, s_right)
         X = left.coefficients(residual, Q, level, rng)  # (nodes, s_right, rows)
         residual.peel(*truncated(Q, adj(X), rank))
-    leaves = left.leaves(residual, L, rng)
-    report = Report(left.method, A.matvecs, A.rmatvecs)
-    return HODLR(tree, residual.factors, leaves, report)
+    leaves, error = left.leaves(residual, L, rng)
+    report = Report(left.method, A.matvecs, A.rmatvecs, estimated_error=error, converged=None)
+    probes = of_products(tree, residual.factors, leaves, residual.dense, error or 0)
+    return HODLR(tree, residual.factors, leaves, report, probes=probes)
 
 
 def range_basis(
@@ -74,9 +78,21 @@ class _Regression:
         G = Psi.blocks if identity else adj(Q) @ Psi.blocks
         return adj(regress(G, residual.sample(Psi, adjoint=True)))
 
-    def leaves(self, residual: Residual, level: int, rng: np.random.Generator) -> Array:
+    def leaves(self, residual: Residual, level: int, rng: np.random.Generator) -> Leaves:
         Psi = replace(residual.draw(level, self.s, self.t, rng), perforated=False)
-        return adj(regress(Psi.blocks, residual.sample(Psi, adjoint=True)))
+        X = regress(Psi.blocks, Z := residual.sample(Psi, adjoint=True))
+        return adj(X), self._error(Z - X @ Psi.blocks, residual.tree.sizes(level))
+
+    def _error(self, misfit: Array, widths: Array) -> float | None:
+        """An estimate of ``||A - H||``, which is not in the paper; None without spare columns.
+
+        The only noise in a leaf's regression is ``1 / t`` of the squared error of the blocks in its
+        columns. The regression hands on ``width / (s - width - 1)`` of that noise to the leaf.
+        """
+        if (spare := self.s - widths).min() < 2:
+            return None
+        misfits = norm(misfit.reshape(len(misfit), -1), axis=1)
+        return float(norm(misfits * np.sqrt((self.t + widths / (spare - 1)) / spare)))
 
 
 @dataclass(frozen=True)
@@ -94,9 +110,9 @@ class _Projection:
     ) -> Array:
         return self._project(residual, Q, rng, perforated=True)
 
-    def leaves(self, residual: Residual, level: int, rng: np.random.Generator) -> Array:
+    def leaves(self, residual: Residual, level: int, rng: np.random.Generator) -> Leaves:
         eye = identities(residual.tree, level, residual.operator.dtype)
-        return self._project(residual, eye, rng, perforated=False)
+        return self._project(residual, eye, rng, perforated=False), None
 
     def _project(
         self, residual: Residual, Q: Array, rng: np.random.Generator, perforated: bool
@@ -172,6 +188,9 @@ def nystrom_peel(
     block is ``Q [[X]]_rank``. Y and Z are sketches of A minus the levels before. This takes
     ``2 L s_right t_right`` products with A and ``(2 L + 1) s_left t_left`` with its adjoint,
     and none of the queries depends on A. `hodlr.bounds` has the guarantee.
+
+    The report's `estimated_error` comes from the residuals of the last regression, at no further
+    product. It needs an `s_left` at least 2 above the size of a leaf.
 
     Examples
     --------

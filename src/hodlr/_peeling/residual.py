@@ -8,6 +8,7 @@ from .._core.checks import Array
 from .._core.factors import Factors
 from .._core.operator import Operator, chunks
 from .._core.tree import Tree
+from .._matrix.probes import KEPT
 from ..sketches import BlockSketch, perforated_gaussian
 
 
@@ -18,6 +19,9 @@ class Residual:
         self.operator, self.tree = operator, tree
         self.factors = Factors.zeros(tree.size, ranks, operator.dtype)
         self.depth = 0
+        self.drawn: Array | None = None  # the blocks of the last Gaussian sketch
+        # Gaussian vectors with their images under A and its adjoint, by which solves are judged.
+        self.dense = [np.zeros((2, tree.n, 0), operator.dtype)] * 2
 
     def peel(self, U: Array, V: Array) -> None:
         """Subtract the next level, whose block in the rows of node j is ``U[j] @ V[j]^H``."""
@@ -29,6 +33,7 @@ class Residual:
         tree = self.tree
         sketch = perforated_gaussian(tree.size, 2**level, s, t, dtype=self.operator.dtype, rng=rng)
         sketch.blocks[~tree.mask(level)] = 0
+        self.drawn = sketch.blocks
         return sketch
 
     def sample(self, sketch: BlockSketch, adjoint: bool = False, only: int | None = None) -> Array:
@@ -56,6 +61,7 @@ class Residual:
         self, sketch: BlockSketch, adjoint: bool, only: int | None
     ) -> Iterator[tuple[Array | slice, slice, Array]]:
         tree, blocks, group = self.tree, sketch.blocks, sketch.group
+        images = self._keep(blocks, adjoint) if blocks is self.drawn and only is None else None
         for g in range(sketch.groups) if only is None else [only]:
             # A slice saves a copy each way.
             nodes = slice(g, None, sketch.groups) if sketch.t == 1 else np.flatnonzero(group == g)
@@ -63,7 +69,23 @@ class Residual:
                 X = np.zeros(blocks[:, :, columns].shape, blocks.dtype)
                 X[nodes] = blocks[nodes, :, columns]
                 Y = self.operator.apply_once(tree.unpad(X.reshape(tree.size, -1)), adjoint)
+                if images is not None:
+                    images[:, columns] += Y[:, : images[:, columns].shape[1]]
                 yield nodes, columns, tree.pad(Y).reshape(X.shape)
+
+    def _keep(self, blocks: Array, adjoint: bool) -> Array | None:
+        """Keep some columns of a sketch of the last levels, and return the place for their images.
+
+        The block columns of a sketch add up to dense Gaussian vectors, which shape one level alone.
+        """
+        tree, (nodes, _, s) = self.tree, blocks.shape
+        wanted = min(s, KEPT - s * (tree.levels + 1 - nodes.bit_length()))
+        if wanted <= 0:
+            return None
+        G = tree.unpad(blocks[:, :, :wanted].reshape(tree.size, wanted))
+        older = self.dense[adjoint][:, :, : KEPT - wanted]
+        self.dense[adjoint] = np.concatenate([[G, np.zeros_like(G)], older], axis=2)
+        return self.dense[adjoint][1, :, :wanted]
 
 
 def _rows(nodes: Array | slice, sketch: BlockSketch) -> Array | slice:

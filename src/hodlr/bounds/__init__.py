@@ -1,9 +1,9 @@
-"""Error bounds: those on peeling, known before any product is taken, and two found afterwards.
+"""Error bounds: those on peeling, known before any product is taken, and those found afterwards.
 
 All norms are Frobenius norms.
 """
 
-from ._a_posteriori import optimality, probe_factor
+from ._a_posteriori import largest_probe_factor, optimality, probe_factor
 from ._a_priori import (
     Products,
     SketchSizes,
@@ -32,6 +32,7 @@ __all__ = [
     "cheapest_nystrom_sizes",
     "expected_error_factor",
     "gaussian_expectation",
+    "largest_probe_factor",
     "likely_error_factor",
     "lower_bound",
     "nystrom_error_factor",

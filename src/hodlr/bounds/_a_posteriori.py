@@ -39,6 +39,21 @@ def probe_factor(probes: int, failure: float) -> float:
         return max(1.0, float(np.exp((math.log(shape) - log_quantile) / 2)))
 
 
+def largest_probe_factor(probes: int, failure: float, *, complex_probes: bool = False) -> float:
+    """The least ``c >= 1`` with ``P(||E|| > c max ||E g||) <= failure`` for every E.
+
+    The maximum is over `probes` standard Gaussian vectors g that are independent of E. Each one
+    would have to fall short by itself, so c is `probe_factor` for one probe at the risk
+    ``failure ** (1 / probes)``. This is the test by which the library proves its bounds.
+
+    >>> round(largest_probe_factor(12, 5e-4), 2)
+    1.38
+    """
+    failure = tolerance("failure", failure, math.ulp(0), 1)
+    each = min(failure ** (1 / count("probes", probes)), 1 - EPS)
+    return probe_factor(2 if complex_probes else 1, each)
+
+
 def optimality(
     singular_values: Sequence[ArrayLike],
     ranks: int | Sequence[int],

@@ -1,6 +1,5 @@
 """This project's extension; docs/adaptive-loop.md explains it. Its modules are not public."""
 
-from .interface import AccuracyWarning, approximate, from_products
-from .linear import approximate_inverse, surrogate
+from .interface import AccuracyWarning, approximate, approximate_inverse, from_products, surrogate
 from .matrices.window_matrix import WindowMatrix
 from .progress import Progress

@@ -5,25 +5,37 @@ and on the ratio to the optimum, at no further risk.
 """
 
 import math
-from enum import Enum, auto
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaincinv
 
-from .._core.checks import Array
-from .._core.estimate import estimate, lower_bound, upper_bound
-from .._matrix.report import Probes
-from ..bounds import probe_factor
-from .results import Result, Verdict
-from .sketch import Sketch
+from .._core.blocks import adj, norm
+from .._core.estimate import estimate, largest
+from .._core.gaussian import gaussian
+from ..bounds import largest_probe_factor
+from .consistency import ROUND_OFF, Flaw, Noise
+from .estimators.dense import Dense
+from .matrices.windows import Windows
+from .samples import LEAST_PROBES, MOST_PROBES, Samples, Vectors
+from .sketch import Multiplies, Sketch
+
+# Numbers of probes, for each unit of ``log(1 / risk)``.
+USUAL_PROBES = 1.1  # which make 8 at a risk of 0.001
+USUAL_SIGNS = 3.2  # a vector of signs may miss an error two times in three
+MOST_PROBES_PER_UNIT = 2.7  # more would not lower the safety factor
+FREE_PROBES = 32  # of a matrix whose products cost nothing
 
 
-class Vectors(Enum):
-    """What is known of the probes' vectors."""
+class Proof(NamedTuple):
+    """What probes, to which B was not fitted, say of ``||A - B||``."""
 
-    GAUSSIAN = auto()  # of variance 1, and independent of all other vectors
-    RESCALED = auto()  # the same up to their lengths, which have been made equal
-    OTHER = auto()  # they prove nothing
+    bound: float
+    estimate: float
+    longest: float  # of the probes' errors
+    probes: Sketch
+    risk: float  # the most chance that the bound is too low
 
 
 def share_of_risk(failure: float, test: int) -> float:
@@ -31,71 +43,82 @@ def share_of_risk(failure: float, test: int) -> float:
     return failure / (test * (test + 1))
 
 
-def safety_factor(like: Array, probes: int, risk: float, vectors: Vectors) -> float:
-    """The factor by which an error exceeds its estimate with probability at most `risk`.
+def usual_probes(failure: float, vectors: Vectors = Vectors.GAUSSIAN) -> int:
+    """The probes that a call keeps in reserve for its last test."""
+    per_unit = USUAL_SIGNS if vectors is Vectors.SIGNS else USUAL_PROBES
+    return max(LEAST_PROBES, math.ceil(-per_unit * math.log(failure)))
 
-    The estimate is from so many probes, whose vectors are drawn as the columns of `like` are.
-    """
-    parts = 2 if np.iscomplex(like[0]).all() else 1  # a complex probe counts twice
-    if vectors is Vectors.GAUSSIAN:
-        return probe_factor(parts * probes, risk)
+
+def safety_factor(samples: Samples, probes: int, risk: float) -> float:
+    """The factor by which an error exceeds its longest probe with probability at most `risk`."""
+    is_complex = bool(samples.forward.vectors[0].imag.all())
+    return _safety_factor(samples.vectors, is_complex, samples.tree.n, probes, risk)
+
+
+@lru_cache(maxsize=1024)
+def _safety_factor(vectors: Vectors, is_complex: bool, n: int, probes: int, risk: float) -> float:
     if vectors is Vectors.OTHER:
         return math.inf
+    if vectors is Vectors.GAUSSIAN:
+        return largest_probe_factor(probes, risk, complex_probes=is_complex)
+    if vectors is Vectors.SIGNS:
+        # The variance of a probe's squared length is at most twice its squared mean, so Cantelli's
+        # inequality bounds the chance that it falls short of that mean by this share.
+        share = math.sqrt(2 / risk ** (1 / probes) - 2)
+        return (1 - share) ** -0.5 if share < 1 else math.inf
     # Half the time, Gaussian vectors in the same directions are all at most `stretch` as long.
-    shape = parts * len(like) / 2
+    shape = (1 + is_complex) * n / 2
     stretch = math.sqrt(gammaincinv(shape, 0.5 ** (1 / probes)) / shape)
-    return stretch * probe_factor(parts * probes, risk / 2)
+    return stretch * largest_probe_factor(probes, risk / 2, complex_probes=is_complex)
 
 
-def certify(result: Result, probes: Sketch, risk: float, floor: float, vectors: Vectors) -> Verdict:
-    """Judge a result by two or more probes that are independent of `result.B`.
+def safety_factors(samples: Samples, risk: float) -> dict[int, float]:
+    """The safety factor for each number of probes that a test may take."""
+    most = max(LEAST_PROBES, math.ceil(-MOST_PROBES_PER_UNIT * math.log(risk)))
+    return {p: safety_factor(samples, p, risk) for p in range(LEAST_PROBES, most + 1)}
 
-    The proved bound is too low with probability at most `risk`. It allows for an error of `floor`
-    in each of the probes' images.
+
+def probes_needed(samples: Samples, longest: float, room: float, risk: float) -> float:
+    """How many probes prove an error within `room` if none is longer than this; inf if none do."""
+    enough = (p for p, factor in safety_factors(samples, risk).items() if factor * longest <= room)
+    return next(enough, math.inf)
+
+
+def prove(samples: Samples, B: Multiplies, probes: Sketch, floor: float, risk: float) -> Proof:
+    """Bound B's error by its longest probe, each of whose images may be off by `floor`."""
+    residual, factor = probes.residual(B), safety_factor(samples, probes.columns, risk)
+    longest = largest(residual) + floor
+    bound = factor * longest if factor < math.inf else math.inf
+    return Proof(bound, estimate(residual), longest, probes, risk)
+
+
+def prove_read(samples: Samples, B: Multiplies, dense: Dense, noise: Noise, risk: float) -> Proof:
+    """Test a matrix that was read.
+
+    If the budget leaves no probes, the entries are taken to be right up to round-off. That proves
+    nothing if they came from a checkpoint, or from a nonlinear operator.
     """
-    missed = probes.residual(result.B)
-    factor = safety_factor(probes.vectors, probes.columns, risk, vectors)
-    proved = factor * (estimate(missed) + floor) if factor < math.inf else math.inf
-
-    # The other figures are estimates. What is known exactly of B holds for A, up to `doubt`.
-    residual = probes.residual(result.H)
-    doubt = upper_bound(missed) + 4 * float(np.finfo(result.H.leaves.dtype).eps) * result.norm
-    return Verdict(
-        proved,
-        missed=estimate(missed),
-        error=float(np.clip(estimate(residual), result.distance - doubt, result.distance + doubt)),
-        norm=float(np.clip(estimate(probes.images), result.norm - doubt, result.norm + doubt)),
-        likely_error=min(upper_bound(residual), result.distance + doubt),
-        likely_norm=max(lower_bound(probes.images), result.norm - doubt),
-        least_norm=result.norm - proved,
-        # They bound the inverse of H, and may have chosen between two truncations of B.
-        probes=Probes(*probes, safety_factor(probes.vectors, probes.columns, risk / 2, vectors)),
-    )
+    if (probes := samples.probes(LEAST_PROBES)).columns >= 2:
+        return prove(samples, B, probes, noise.floor, risk)
+    assert samples.source is not None
+    n, entries = samples.tree.n, dense.entries
+    missed = float(norm(samples.posed(Sketch(np.eye(n), entries)).residual(B)))
+    bound = missed + ROUND_OFF / 2 * samples.eps * noise.gain * float(norm(entries))
+    G = gaussian((n, MOST_PROBES), dtype=samples.dtype, rng=samples.source.seed)
+    probes = samples.posed(Sketch(G, entries @ G))
+    doubted = noise.flaw is Flaw.NONLINEAR or samples.source.resumed
+    return Proof(math.inf if doubted else bound, missed, missed, probes, risk)
 
 
-def certify_whole(result: Result, probes: Sketch, risk: float, floor: float) -> Verdict:
-    """Judge a window matrix by independent Gaussian probes, exchanged if it is an inverse.
+def norm_of(B: Windows, risk: float, rng: np.random.Generator) -> tuple[float, float]:
+    """An estimate of ``||B||``, and a lower bound at this risk, from free products with B.
 
-    Its norm is not known, so the probes bound that of A too, and each bound takes half the risk.
+    The part of B along its leading directions is measured exactly. By Markov's inequality, each
+    probe of the rest exceeds c times that part's norm with probability at most ``1 / c^2``.
     """
-    missed = probes.residual(result.B)
-    factor = safety_factor(probes.vectors, probes.columns, risk / 2, Vectors.GAUSSIAN)
-    return Verdict(
-        factor * (estimate(missed) + floor),
-        missed=estimate(missed),
-        error=estimate(missed),
-        norm=result.norm,
-        likely_error=upper_bound(missed),
-        likely_norm=result.norm,
-        least_norm=estimate(probes.images) / overestimate(probes.columns, risk / 2) - floor,
-        probes=Probes(*probes),
-    )
-
-
-def overestimate(probes: int, risk: float) -> float:
-    """The factor by which an estimate exceeds its norm with probability at most `risk`.
-
-    This is Laurent and Massart's bound on a weighted sum of squared Gaussians.
-    """
-    t = -math.log(risk) / probes
-    return math.sqrt(1 + 2 * math.sqrt(t) + 2 * t)
+    n = B.low_rank.shape[1]
+    leading, probes = map(B.product, gaussian((2, n, FREE_PROBES), rng=rng))
+    Q = np.linalg.qr(leading).Q
+    head, rest = norm(B.product(Q, adjoint=True)), probes - Q @ (adj(Q) @ probes)
+    shortest = norm(rest, axis=0).min() * risk ** (0.5 / FREE_PROBES)
+    return math.hypot(head, estimate(rest)), math.hypot(head, shortest)

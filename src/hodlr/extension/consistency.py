@@ -7,14 +7,10 @@ import numpy as np
 
 from .._core.blocks import adj, norm
 from .._core.estimate import estimate
-from .._core.gaussian import gaussian
-from .._matrix.report import Probes
-from .certificate import Vectors, safety_factor
-from .estimators.dense import Dense
-from .results import Result, Verdict
-from .samples import FIRST_COLUMNS, MOST_PROBES, Samples
+from .samples import FIRST_COLUMNS, Samples
 
 ROUND_OFF = 100  # units of it that a product may carry
+OTHER_MACHINE = 16  # units by which another machine's round-off may change a product
 MINOR = 0.25  # an effect below this share of an error does not account for the error
 CHECKS = 3  # the most products that finding the cause of a mismatch takes
 # At a fixed rank the error is unknown at first. These are shares of ||A|| to go by meanwhile.
@@ -54,10 +50,10 @@ def refuse_asymmetry(samples: Samples, noise: Noise, tolerated: float) -> None:
 
 def refuse_stale_file(samples: Samples, noise: Noise, aim: float) -> None:
     """Raise if a checkpoint's products are too far from the live ones for an error of `aim`."""
-    change = samples.source.change if samples.source else 0
+    change = samples.change()
     size = samples.norm(FIRST_COLUMNS) if change else 0
     harmless = max(MINOR * aim, 2 * noise.floor / MINOR) / noise.gain
-    if change * size > max(harmless, ROUND_OFF * samples.eps * size):
+    if change * size > max(harmless, OTHER_MACHINE * samples.eps * size):
         raise ValueError(
             f"the checkpoint is of another matrix: its products have changed by {change:.1e} of "
             "their norm, which is too much for the accuracy asked for. Use another path"
@@ -135,30 +131,3 @@ def _noise(samples: Samples, ignored: float, reserved: int) -> Noise:
     advice = "check rmatvec" if checked else "check rmatvec, and that the products are linear"
     cause = f"an adjoint that differs from A's by {gap / size:.1e} of its norm: {advice}"
     return Noise(gap, cause, Flaw.ADJOINT)
-
-
-def columns_are_doubted(samples: Samples, noise: Noise) -> bool:
-    """Whether columns that were read came from a checkpoint, or from a nonlinear operator."""
-    return noise.flaw is Flaw.NONLINEAR or bool(samples.source and samples.source.resumed)
-
-
-def trust_columns(
-    samples: Samples, noise: Noise, dense: Dense, result: Result, risk: float
-) -> Verdict:
-    """The verdict on a matrix that was read, if the budget leaves no probes.
-
-    Its columns are taken to be right up to round-off. That proves nothing if they are doubted.
-    """
-    assert samples.source is not None
-    n, entries = samples.tree.n, dense.entries
-    doubted = columns_are_doubted(samples, noise)
-    # A Hermitian B leaves out the skew part.
-    missed = float(norm(entries - adj(entries))) / 2 if dense.hermitian else 0
-    proved = np.inf if doubted else missed + ROUND_OFF / 2 * samples.eps * result.norm
-    error = float(norm(entries - result.H.product(np.eye(n))))
-    G = gaussian((n, MOST_PROBES), dtype=samples.dtype, rng=samples.source.seed)
-    factor = np.inf if doubted else safety_factor(G, MOST_PROBES, risk, Vectors.GAUSSIAN)
-    probes = Probes(G, entries @ G, factor)
-    return Verdict(
-        proved, missed, error, result.norm, error, result.norm, result.norm - proved, probes
-    )

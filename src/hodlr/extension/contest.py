@@ -1,11 +1,12 @@
 """Running the estimators on the samples, and measuring their candidates."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from .._core import checks
 from .._core.estimate import estimate
+from . import growth
 from .estimators import Estimator
 from .estimators.base import Abandoned, Candidate
 from .progress import Monitor
@@ -18,18 +19,45 @@ class Estimate(NamedTuple):
     error: float  # on the steering probes, or else the estimator's own forecast
 
 
-@dataclass(frozen=True)
+@dataclass
 class Contest:
     """The estimators that a call may use.
 
-    A candidate from a sketch of some width is measured on the next `LEAST_PROBES` columns. These
-    steering probes make every choice, so a proof that rests on them has to pay for the choices.
+    A candidate from a sketch of some width is measured on the next few columns. These
+    steering probes make every choice, and prove nothing.
     """
 
     samples: Samples
     estimators: list[Estimator]
     seed: int
     monitor: Monitor
+    history: growth.History = field(default_factory=dict)
+    latest: Estimate | None = None  # the winner of the last round, without its candidate
+    best: Estimate | None = None  # of all rounds
+
+    def round(self, width: int, aim: float, limit: float) -> Estimate | None:
+        """The best estimate of all rounds; None if this one's winner stopped early, above `limit`.
+
+        Estimators that seldom win wait until the others stall, unless there is no `limit`.
+        """
+        estimates, history, winner = list[Estimate](), self.history, self.latest and self.latest[0]
+        for estimator in sorted(self.entrants(width), key=lambda x: -x.tried_below_power):
+            may_wait = estimates and estimator is not winner and limit < math.inf
+            if may_wait and growth.power(history, width) >= estimator.tried_below_power:
+                continue
+            estimates.append(new := self.run(estimator, width, aim, limit))
+            series = estimator.name, new.candidate is None  # forecasts and errors do not compare
+            history.setdefault(series, {0: self.samples.norm(width)})[width] = new.error
+            if new.error <= aim:
+                break
+        new = min(estimates, key=lambda estimate: estimate.error)
+        self.announce(new)
+        self.latest = new._replace(candidate=None)
+        if new.candidate is None:
+            return None
+        old = self.measured(*self.best[:2], width) if self.best else new
+        self.best = old if old.error < new.error else new
+        return self.best
 
     def entrants(self, width: int) -> list[Estimator]:
         """The estimators that can work on so wide a sketch. The first is taken to fit in memory."""

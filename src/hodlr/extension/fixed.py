@@ -6,12 +6,19 @@ import numpy as np
 
 from .._core.estimate import estimate
 from .._matrix.compress import require_dense_memory
-from .certificate import certify
-from .consistency import MINOR, ROUND_OFF, Flaw, Noise, diagnose, refuse_asymmetry, trust_columns
+from .certificate import prove, prove_read
+from .consistency import (
+    MINOR,
+    ROUND_OFF,
+    Flaw,
+    Noise,
+    diagnose,
+    refuse_asymmetry,
+    refuse_stale_file,
+)
 from .contest import Contest, Estimate
 from .estimators.base import Candidate
-from .options import Options
-from .results import Outcome, Result
+from .results import Outcome, Truncation
 from .samples import FIRST_COLUMNS, LEAST_PROBES, MOST_PROBES, Samples
 from .shrinkage import shrunk
 from .sketch import Sketch
@@ -23,9 +30,11 @@ USELESS = 0.99  # of the norm: an error that is no better than that of the zero 
 FAITHFUL = 1e-4  # columns that predict new products worse than this and than truncation are suspect
 
 
-def fixed_budget(samples: Samples, contest: Contest, options: Options) -> Outcome:
+def fixed_budget(
+    samples: Samples, contest: Contest, rank: int, failure: float, narrowest: int
+) -> Outcome:
     """Sketch A as widely as the budget allows, or read it if the budget allows that."""
-    rank, failure = options.rank, options.failure
+    samples.steering_probes = LEAST_PROBES  # they also weigh the levels, and then join the sketch
     if samples.unread <= samples.affordable:
         require_dense_memory(samples.tree, samples.dtype)
         noise = Noise()  # reading does not use the adjoint
@@ -37,11 +46,13 @@ def fixed_budget(samples: Samples, contest: Contest, options: Options) -> Outcom
         probes = int(np.clip(share, LEAST_PROBES, MOST_PROBES))
         width = int(samples.affordable_width(probes))
         samples.require_memory(width)
-        least = samples.sides * options.least_sketch[0] + LEAST_PROBES
+        least = samples.sides * narrowest + LEAST_PROBES
         noise = _examine(samples, contest, rank, width, least)
         outcome = _sketch(samples, contest, rank, probes, noise, failure)
 
-    tolerated = MINOR * outcome.verdict.error
+    error = outcome.error()
+    tolerated = MINOR * error
+    refuse_stale_file(samples, noise, error)
     refuse_asymmetry(samples, noise, tolerated)
     if noise.flaw is Flaw.ADJOINT and noise.floor > tolerated:
         return outcome._replace(shortfall=f"the result suffers from {noise.cause}")
@@ -72,6 +83,7 @@ def _sketch(
     """Estimate A. The sketch's last columns steer every choice, and the `probes` only judge."""
     width = int(samples.affordable_width(probes))
     samples.draw(width + probes, width)
+    samples.seen = width
     steering = samples.steering(width - LEAST_PROBES)
     best, result = _best(samples, contest, rank, width - LEAST_PROBES, noise)
     useless = _error(result, steering) > estimate(steering.images)
@@ -87,20 +99,20 @@ def _sketch(
             assert candidate is not None
             result = _truncated(candidate, samples, rank)
 
-    test = samples.probes(width, probes)
-    verdict = certify(result, test, failure, noise.floor, samples.vectors)
+    test = samples.probes(probes)
+    proof = prove(samples, result.B, test, noise.floor, failure)
     shortfall = None
     if useless and _error(result, test) > USELESS * estimate(test.images):
         shortfall = (
             "the estimate was further from A than the zero matrix, and has been shrunk: "
             "raise the budget"
         )
-    return Outcome(best.estimator.name, result, verdict, shortfall)
+    return Outcome(best.estimator.name, result, proof, shortfall)
 
 
 def _best(
     samples: Samples, contest: Contest, rank: int, width: int, noise: Noise
-) -> tuple[Estimate, Result]:
+) -> tuple[Estimate, Truncation]:
     """The best estimate from so wide a sketch, and its truncation.
 
     A dearer estimator wins if its error is lower before truncation or after it. The second is for
@@ -123,32 +135,26 @@ def _best(
 
 
 def _read(samples: Samples, rank: int, noise: Noise, failure: float) -> Outcome:
-    start = min(samples.forward.columns, samples.tree.n)
-    dense = samples.read()
-    result = _truncated(dense, samples, rank)
-    probes = samples.probes(start, LEAST_PROBES)
-    if probes.columns < 2:
-        verdict = trust_columns(samples, noise, dense, result, failure)
-        return Outcome("dense", result, verdict, None)
-    verdict = certify(result, probes, failure, noise.floor, samples.vectors)
-    shortfall = None
-    if verdict.missed > max(result.distance, FAITHFUL * verdict.norm):
+    result = _truncated(dense := samples.read(), samples, rank)
+    proof, shortfall = prove_read(samples, result.B, dense, noise, failure), None
+    if proof.estimate > max(result.distance, FAITHFUL * result.norm):
+        missed = proof.estimate / (result.norm or 1)
         shortfall = (
-            f"the columns that were read miss new products by {verdict.missed / verdict.norm:.1e} "
-            "of their norm: A's products are not linear and repeatable"
+            f"the columns that were read miss new products by {missed:.1e} of their norm: "
+            "A's products are not linear and repeatable"
         )
-    return Outcome("dense", result, verdict, shortfall)
+    return Outcome("dense", result, proof, shortfall)
 
 
-def _truncated(candidate: Candidate, samples: Samples, rank: int) -> Result:
+def _truncated(candidate: Candidate, samples: Samples, rank: int) -> Truncation:
     B = candidate.expansion(samples.tree)
-    return Result.of(B, B.ranks(rank), samples.result_dtype)
+    return Truncation(B, B.ranks(rank), samples.result_dtype)
 
 
-def _error(result: Result, probes: Sketch) -> float:
+def _error(result: Truncation, probes: Sketch) -> float:
     return estimate(probes.residual(result.H))
 
 
-def _matters(samples: Samples, best: Estimate, result: Result, share: float) -> bool:
+def _matters(samples: Samples, best: Estimate, result: Truncation, share: float) -> bool:
     """Whether the estimate's error is above round-off, and this share of what truncation drops."""
     return best.error > max(share * result.distance, ROUND_OFF * samples.eps * result.norm)

@@ -1,44 +1,53 @@
 """What a call makes of a candidate: its truncation, and what is known about that."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from .._core.estimate import estimate
 from .._matrix.expansion import Expansion
-from .._matrix.report import Probes
 from ..bounds import optimality
+from .certificate import Proof
 from .estimators.base import Factored
+from .matrices.windows import Windows
 
 SVD_ROUND_OFF = 200 * float(np.finfo(float).eps)  # by which the factors may miss B's blocks
 
 
 @dataclass(frozen=True)
-class Result:
+class Truncation:
     """H, the truncation of a HODLR matrix B whose singular values are known."""
 
     B: Expansion
-    H: Factored
     ranks: list[int]
-    norm: float  # ||B||
-    distance: float  # ||B - H||, in exact arithmetic
-    rounding: float  # a bound on what rounding H's factors has changed
+    dtype: np.dtype
 
-    @classmethod
-    def of(cls, B: Expansion, ranks: list[int], dtype: np.dtype) -> Self:
-        H, norm = Factored(B.tree, *B.truncated(ranks, dtype), B.hermitian), B.norm()
+    @cached_property
+    def H(self) -> Factored:
+        return Factored(self.B.tree, *self.B.truncated(self.ranks, self.dtype), self.B.hermitian)
+
+    @cached_property
+    def norm(self) -> float:
+        """``||B||``."""
+        return self.B.norm()
+
+    @property
+    def least_norm(self) -> float:
+        return self.norm
+
+    @cached_property
+    def distance(self) -> float:
+        """``||B - H||``, in exact arithmetic."""
+        return self.B.loss(self.ranks)
+
+    @property
+    def rounding(self) -> float:
+        """A bound on what rounding H's factors has changed."""
         # Rounding the factors of a block of rank r changes it by at most eps r^(1/4) of its norm.
-        rounding = 2 * float(np.finfo(dtype).eps) * max([1, *ranks]) ** 0.25 + SVD_ROUND_OFF
-        return cls(B, H, ranks, norm, B.loss(ranks), rounding * norm)
-
-    @classmethod
-    def whole(cls, B: Any, norm: float) -> Self:
-        """A window matrix, which is not truncated. Its `norm` is only an estimate."""
-        return cls(B, B, [], norm, 0, 0)
-
-    def error_bound(self, error: float) -> float:
-        """The bound on ``||A - H||`` if ``||A - B|| <= error``."""
-        return self.distance + error + self.rounding
+        share = 2 * float(np.finfo(self.dtype).eps) * max([1, *self.ranks]) ** 0.25
+        return (share + SVD_ROUND_OFF) * self.norm
 
     def optimality(self, error: float) -> float:
         """The bound on ``||A - H|| / ||A - A*||`` if ``||A - B|| <= error``."""
@@ -57,17 +66,26 @@ class Result:
         return max(ranks)
 
 
-class Verdict(NamedTuple):
-    """What probes say of a result."""
+@dataclass(frozen=True)
+class Whole:
+    """A window matrix, which is not truncated, so that H is B."""
 
-    proved: float  # a bound on ||A - B||, from which the report's bounds follow
-    missed: float  # an estimate of ||A - B||
-    error: float  # an estimate of ||A - H||
-    norm: float  # an estimate of ||A||
-    likely_error: float  # an upper confidence bound on ||A - H||, which is no proof
-    likely_norm: float  # a lower confidence bound on ||A||
-    least_norm: float  # a proved lower bound on ||A||
-    probes: Probes  # those that gave this verdict, for the result to keep
+    B: Windows
+    norm: float  # an estimate of ||B||
+    least_norm: float  # a proved lower bound on it
+    distance = rounding = 0.0
+
+    @property
+    def H(self) -> Windows:
+        return self.B
+
+
+Result = Truncation | Whole
+
+
+def error_bound(result: Result, error: float) -> float:
+    """The bound on ``||A - H||`` if ``||A - B|| <= error``."""
+    return result.distance + error + result.rounding
 
 
 class Outcome(NamedTuple):
@@ -75,5 +93,19 @@ class Outcome(NamedTuple):
 
     method: str
     result: Result
-    verdict: Verdict
-    shortfall: str | None  # what to warn of
+    proof: Proof
+    shortfall: str | None = None  # what to warn of
+
+    def error(self) -> float:
+        """An estimate of ``||A - H||``."""
+        probed = estimate(self.proof.probes.residual(self.result.H))
+        return self._near(self.result.distance, probed)
+
+    def norm(self) -> float:
+        """An estimate of ``||A||``."""
+        return self._near(self.result.norm, estimate(self.proof.probes.images))
+
+    def _near(self, known: float, probed: float) -> float:
+        """What is `known` of B holds for A, but for B's error. A few probes may be further off."""
+        doubt = min(self.proof.bound, 2 * self.proof.estimate) + self.result.rounding
+        return float(np.clip(probed, known - doubt, known + doubt))

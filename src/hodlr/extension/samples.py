@@ -1,22 +1,33 @@
 """The products that have been paid for, and how many more may be made."""
 
 import math
+from enum import Enum, auto
 
 import numpy as np
 
 from .._core import balance, checks
+from .._core.blocks import adj, norm
 from .._core.checks import Array
 from .._core.estimate import estimate
+from .._core.gaussian import gaussian
 from .._core.tree import Tree
-from .._matrix.report import Probes
-from .certificate import Vectors
 from .estimators.dense import Dense, dense, missing_columns
 from .products.source import Request, Source
 from .sketch import Sketch, joined
 
 LEAST_PROBES, MOST_PROBES = 4, 16
+STEERING_PROBES = 2  # of the adaptive loop. More would cost more products than they save
 FIRST_COLUMNS = 8  # enough to test the adjoint before more is spent
 COPIES = 8  # arrays the size of one sketch that an estimator has alive at once
+
+
+class Vectors(Enum):
+    """What is known of the vectors. All but `OTHER` are independent of each other and of A."""
+
+    GAUSSIAN = auto()
+    RESCALED = auto()  # Gaussian up to their lengths, which have been made equal
+    SIGNS = auto()  # random signs, or complex numbers of modulus 1
+    OTHER = auto()  # they prove nothing
 
 
 class Samples:
@@ -47,12 +58,16 @@ class Samples:
         self.result_dtype, self.dtype = dtype, np.result_type(dtype, float)
         self.eps = float(np.finfo(dtype).eps)
         self.source: Source | None = None
+        self.points: Array | None = None  # in the order of the leaves
         self.inverse = inverse
-        self.budget = None if budget is None else checks.count("budget", budget)
+        self.budget = None if budget is None else min(checks.count("budget", budget), 2**62)
         self.length = 2.0 ** (tree.n.bit_length() // 2)  # about that of a Gaussian vector
         self.vectors = Vectors.GAUSSIAN
         self.scale = 0.0  # until the first products
         self.scales: tuple[Array, Array] | None = None  # of rows and columns, in the caller's order
+        self.dense: Dense | None = None  # once A has been read
+        self.steering_probes = STEERING_PROBES
+        self.seen = 0  # forward columns that have shaped, chosen or tested a candidate
         self.forward = self.backward = Sketch(*np.zeros((2, tree.n, 0), self.dtype))
 
     @property
@@ -78,15 +93,22 @@ class Samples:
 
     def steering(self, width: int) -> Sketch:
         """The probes just after a sketch of this width, by which its estimates are compared."""
-        return self.posed(self.forward.part(width, width + LEAST_PROBES))
+        return self.posed(self.forward.part(width, width + self.steering_probes))
 
-    def probes(self, start: int, count: int) -> Sketch:
-        """The forward products from column `start` on: `count` of them, or what the budget allows.
+    def widen(self, width: int) -> None:
+        """Have a sketch of this width, and its steering probes."""
+        self.require_memory(width)
+        self.seen = width + self.steering_probes
+        self.draw(self.seen, width)
+
+    def probes(self, count: int) -> Sketch:
+        """The next `count` forward products that have not been seen, or what the budget allows.
 
         Images from an earlier call's checkpoint are made again, so that a proof is about the
         operator at hand.
         """
-        stop = int(min(start + count, self.forward.columns + self.affordable))
+        start = self.seen
+        stop = self.seen = int(min(start + count, self.forward.columns + self.affordable))
         self.draw(stop, 0)
         if self.source and self.source.resumed and start < stop:
             request = self._request(False, range(start, stop))
@@ -96,14 +118,26 @@ class Samples:
 
     def norm(self, width: int) -> float:
         """An estimate of ``||A||`` from so many columns. It is rough if few directions dominate."""
+        if self.dense:
+            return float(norm(self.dense.entries))
         return estimate(self.forward.images[:, :width])
+
+    def change(self) -> float:
+        """The most that a checkpoint's products were seen to have changed, over their norm."""
+        changes = [0.0]
+        for adjoint, difference, sizes in self.source.changes if self.source else []:
+            rows = self.scales[adjoint] if self.scales else 1
+            changes.append(float(norm(rows * difference) / (norm(rows * sizes) or 1)))
+        return max(changes)
+
+    @property
+    def spent(self) -> int:
+        return self.source.operator.products if self.source else 0
 
     @property
     def affordable(self) -> float:
         """The products that may still be made."""
-        if self.source is None:
-            return 0
-        return (self.budget or math.inf) - self.source.operator.products
+        return (self.budget or math.inf) - self.spent if self.source else 0
 
     @property
     def unread(self) -> int:
@@ -159,15 +193,20 @@ class Samples:
 
     def read(self) -> Dense:
         """The whole matrix, from the first n forward products and just enough unit vectors."""
-        n = self.tree.n
-        sketch = self.forward.part(0, n)
+        sketch = self.forward.part(0, self.tree.n)
+        self.seen = max(self.seen, sketch.columns)
         missing = missing_columns(sketch.vectors)
-        columns = np.zeros((n, 0), self.dtype)
-        if len(missing):
-            # As long as the Gaussian vectors, since an operator's error may not shrink with them.
-            units = np.where(np.arange(n)[:, None] == missing, self.length, 0)
-            columns = self.multiply(b"unit", np.arange(n)[self.order][missing], units)
-        return dense(sketch, missing, columns / self.length, self.hermitian)
+        self.dense = dense(sketch, missing, self.columns(missing), self.hermitian)
+        return self.dense
+
+    def columns(self, indices: Array) -> Array:
+        """These columns of A, from products with unit vectors."""
+        n = self.tree.n
+        if not len(indices):
+            return np.zeros((n, 0), self.dtype)
+        # As long as the Gaussian vectors, since an operator's error may not shrink with them.
+        units = np.where(np.arange(n)[:, None] == indices, self.length, 0)
+        return self.multiply(b"unit", np.arange(n)[self.order][indices], units) / self.length
 
     def _request(self, adjoint: bool, positions: range) -> Request:
         assert self.source is not None
@@ -184,13 +223,13 @@ class Samples:
         self.scale = self.scale or 4.0 ** int(np.frexp(estimate(Y))[1] // 2)
         return Sketch(X[self.order], Y[self.order] / self.scale)
 
-    def restored(self, probes: Probes) -> Probes:
-        """Forward products in the caller's order and units: this undoes `_normalized`."""
-        X, Y = np.empty((2, *probes.vectors.shape), self.dtype)
-        X[self.order], Y[self.order] = probes.vectors, probes.images * self.scale
-        if self.scales:
-            X, Y = X * self.scales[1][:, None], Y / self.scales[0][:, None]
-        return Probes(X, Y, probes.factor)
+    def used(self, count: int, adjoint: bool, before: int) -> Sketch:
+        """Products that cost nothing more: from A's entries, or the columns `before` this one."""
+        if self.dense:
+            G = gaussian((self.tree.n, count), dtype=self.dtype, rng=int(adjoint))
+            return Sketch(G, (adj(self.dense.entries) if adjoint else self.dense.entries) @ G)
+        sketch = (self.backward if adjoint else self.forward).part(0, before)
+        return sketch.part(max(sketch.columns - count, 0), sketch.columns)
 
     def equilibrate(self, rounds: int) -> None:
         """Estimate scales for the rows and columns, before anything else."""

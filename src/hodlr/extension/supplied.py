@@ -8,8 +8,7 @@ from scipy.special import gammainc
 
 from .._core.blocks import adj, norm, squares
 from .._core.checks import Array, finite_array, working_dtype
-from .certificate import Vectors
-from .samples import MOST_PROBES, Samples
+from .samples import MOST_PROBES, Samples, Vectors
 from .sketch import Sketch, joined
 
 CHANCE = 7  # standard deviations, beyond which a statistic of random vectors is not due to chance
@@ -64,13 +63,18 @@ def _require_unconstrained(X: Array) -> None:
         raise ValueError(f"row {lengths.argmin()} of X is zero, or nearly so: {ADVICE}")
 
 
-def _is_gaussian(X: Array) -> bool:
-    """False for signs and for orthogonalized vectors, which can miss an error altogether."""
+def kind(X: Array) -> Vectors:
+    """How the vectors were drawn. Orthogonalized ones can miss an error altogether."""
+    X = X / (norm(X, axis=0).clip(np.finfo(float).tiny) / math.sqrt(len(X)))
     (n, m), complex_ = X.shape, np.iscomplex(X).any()
-    kurtosis = 2 * n / (n + 1) if complex_ else 3 * n / (n + 2)
     overlaps = abs(adj(X) @ X)[np.triu_indices(m, 1)] / math.sqrt(n)
+    if m < 2 or np.mean(overlaps) < 0.1:
+        return Vectors.OTHER
+    if n > 1 and np.allclose(abs(X), 1):
+        return Vectors.SIGNS
+    kurtosis = 2 * n / (n + 1) if complex_ else 3 * n / (n + 2)
     shaped = abs(np.mean(squares(X) ** 2) - kurtosis) < CHANCE * math.sqrt(12 / X.size)
-    return bool(shaped and np.median(overlaps) > 0.1)
+    return Vectors.RESCALED if shaped else Vectors.OTHER
 
 
 def _without(sketch: Sketch, probes: Array) -> Sketch:
@@ -109,6 +113,5 @@ def fill(samples: Samples, pairs: list[Sketch], columns: int, probes: int) -> No
         samples.add(X / lengths, Y / lengths, adjoint)
     first_probe = max(0, int(samples.affordable_width(held_back)))
     unused = _without(samples.backward, samples.forward.vectors[:, first_probe:])
-    fresh = unused.columns == samples.backward.columns
-    gaussian = fresh and _is_gaussian(samples.forward.vectors)
-    samples.vectors = Vectors.RESCALED if gaussian else Vectors.OTHER
+    if unused.columns < samples.backward.columns:
+        samples.vectors = Vectors.OTHER

@@ -6,20 +6,21 @@ Errors and norms are in the units of the samples: times `unit` they are the call
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy
 
 from .._core import blocks
 from .._core.gaussian import gaussian
-from .._matrix.expansion import Expansion
+from .certificate import Proof
 from .consistency import MINOR, ROUND_OFF
-from .results import Result, Verdict
+from .results import Result, Truncation, error_bound
 
-TRUNCATION = 0.77  # of a tolerance, what truncation may drop. The rest is for the error of B
 ARITHMETIC = 1000 * math.ulp(1)  # what the estimators add to an exact matrix's round-off
 GAP = (50, 3000)  # in units of round-off: an exactly HODLR matrix has no singular values in it
 UNEVEN = 30  # rows so much larger than the typical one hide it in their round-off
+EXTREME = 1e50  # a tolerance so far from the norm of A, either way, means the same as any further
 
 
 @dataclass(frozen=True)
@@ -29,41 +30,32 @@ class Tolerance:
     rtol: float
     atol: float
     rank: int | None  # the most that a block of H may have
-    proved: bool  # or else the cheap test only confirms the target
     widest: float  # the width beyond which a sketch gains little at that rank
-    truncation: float = TRUNCATION
     inverse: bool = False  # then the caller knows `atol` as tol
 
     def allowed(self, norm: float, unit: float) -> float:
         """The error that H may have if A has this norm; 0 if the norm does not tell."""
-        return max(self.rtol * norm, self.atol / unit)
+        atol = self.atol and min(max(self.atol / unit, 1 / EXTREME), EXTREME)
+        return max(self.rtol * norm, atol)
 
-    def ranks(self, B: Expansion, unit: float, floor: float, share: float) -> list[int]:
-        """The ranks to which B is truncated. They drop at most this share of a tolerance."""
-        return B.ranks(self.rank, share * max(self.allowed(B.norm(), unit), floor))
-
-    def room(self, norm: float, unit: float, result: Result | None) -> float:
-        """The largest ``||A - B||`` with which a result like this one would meet the target."""
-        allowed = self.allowed(norm, unit)
-        dropped = min(self.truncation * allowed, result.distance if result else math.inf)
-        # The two errors are nearly orthogonal, but a proof has to add them.
-        return allowed - dropped if self.proved else math.sqrt(allowed**2 - dropped**2)
+    def room(self, result: Result, unit: float) -> float:
+        """About the largest ``||A - B||`` with which this result meets the target."""
+        return (self.allowed(result.least_norm, unit) - error_bound(result, 0)) / (1 + self.rtol)
 
     def rank_is_too_low(self, result: Result, error: float, unit: float) -> bool:
         """Whether a result whose B has this error shows that no better B would help."""
         clear = error < MINOR * result.distance
         return clear and result.distance - error > self.allowed(result.norm, unit)
 
-    def is_met(self, result: Result, verdict: Verdict, unit: float) -> bool:
-        if self.proved:
-            return result.error_bound(verdict.proved) <= self.allowed(verdict.least_norm, unit)
-        return verdict.likely_error <= self.allowed(verdict.likely_norm, unit)
+    def is_met(self, result: Result, bound: float, unit: float) -> bool:
+        """Whether ``||A - B|| <= bound`` proves that the result meets the target."""
+        return error_bound(result, bound) <= self.allowed(max(result.least_norm - bound, 0), unit)
 
-    def shortfall(self, result: Result, verdict: Verdict, cause: str) -> str:
+    def shortfall(self, result: Result, proof: Proof, cause: str) -> str:
         """The warning if `cause` has kept the result from the target."""
         limits = {"rtol": self.rtol, "tol" if self.inverse else "atol": self.atol}
         asked = " or ".join(f"{name}={limit:g}" for name, limit in limits.items() if limit)
-        return f"{asked} could not be confirmed because of {cause}"
+        return f"{asked} could not be proved because of {cause}"
 
 
 @dataclass(frozen=True)
@@ -73,19 +65,12 @@ class Ratio:
     within: float
     rank: int
     eps: float  # of the result's type
-    proved: bool = True
     widest: float = math.inf
 
     def allowed(self, norm: float, unit: float) -> float:
         return 0
 
-    def ranks(self, B: Expansion, unit: float, floor: float, share: float) -> list[int]:
-        return B.ranks(self.rank)
-
-    def _round_off(self, result: Result) -> float:
-        return (ROUND_OFF * self.eps + ARITHMETIC) * result.norm
-
-    def _looks_exact(self, result: Result) -> bool:
+    def _looks_exact(self, result: Truncation) -> bool:
         """Whether nothing suggests that A has more structure below the round-off in its products.
 
         Singular values that run down to round-off suggest it, and so do uneven rows or columns.
@@ -99,10 +84,7 @@ class Ratio:
         typical = min(np.median(blocks.norm(Y, axis=1)) for Y in images)
         return bool(result.norm <= UNEVEN * typical * math.sqrt(H.tree.n))
 
-    def room(self, norm: float, unit: float, result: Result | None) -> float:
-        if result is None:
-            return 0
-
+    def room(self, result: Any, unit: float) -> float:
         def slack(log_share: float) -> float:
             return 1 / result.optimality(result.distance * math.exp(log_share)) - 1 / self.within
 
@@ -117,19 +99,19 @@ class Ratio:
     def rank_is_too_low(self, result: Result, error: float, unit: float) -> bool:
         return False
 
-    def is_met(self, result: Result, verdict: Verdict, unit: float) -> bool:
-        if result.optimality(verdict.proved) <= self.within:
+    def is_met(self, result: Any, bound: float, unit: float) -> bool:
+        if result.optimality(bound) <= self.within:
             return True
-        is_round_off = result.error_bound(verdict.proved) <= self._round_off(result)
-        return is_round_off and self._looks_exact(result)
+        round_off = (ROUND_OFF * self.eps + ARITHMETIC) * result.norm
+        return error_bound(result, bound) <= round_off and self._looks_exact(result)
 
-    def shortfall(self, result: Result, verdict: Verdict, cause: str) -> str:
-        ratio = result.optimality(verdict.proved)
+    def shortfall(self, result: Any, proof: Proof, cause: str) -> str:
+        ratio = result.optimality(proof.bound)
         proved = f"a ratio of {ratio:.4g}" if ratio < math.inf else "no ratio"
         message = (
             f"within={self.within:g} could not be proved because of {cause}; {proved} is proved"
         )
-        if max(result.distance, verdict.missed) > GAP[1] * self.eps * result.norm:
+        if max(result.distance, proof.estimate) > GAP[1] * self.eps * result.norm:
             return message
         return (
             f"{message}. The optimum's error is too near round-off: lower the rank, raise the "

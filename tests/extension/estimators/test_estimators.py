@@ -116,7 +116,7 @@ def test_the_nested_root_uses_both_sketches(rng):
 @pytest.mark.parametrize("estimator", ["window", "nested", "fit"])
 @pytest.mark.parametrize("options", [dict(rank=3, budget=150), dict(rtol=1e-3)])
 def test_an_estimator_can_be_named(rng, estimator, options):
-    A, (X, W) = smooth(400).astype(np.float32), random(rng, (2, 400, 75), np.float32)
+    A, (X, W) = smooth(400).astype(np.float32), random(rng, (2, 400, 130), np.float32)
     H = hodlr.approximate(A, **options, estimator=estimator, rng=rng)
     options = {key: value for key, value in options.items() if key != "budget"}
     G = hodlr.from_products(X, A @ X, W, A.T @ W, **options, estimator=estimator, rng=rng)

@@ -63,8 +63,8 @@ def test_the_width_minimises_generalized_cross_validation(rng):
 def test_the_held_out_error_is_that_of_least_squares_or_of_round_off(rng):
     rows = random(rng, (6, 12), complex)
     expected = np.linalg.norm(predicted(rows, 1, [0, 2, 3, 4, 5], slice(-2))[-2:])
-    assert interpolation.held_out_error(stacked(rows), 0, 2) == pytest.approx(expected)
-    assert 1e-15 < interpolation.held_out_error(0 * stacked(rows), 1e-16, 2) < 1e-13
+    assert interpolation.held_out_errors(stacked(rows), 0, 2).item() == pytest.approx(expected)
+    assert 1e-15 < interpolation.held_out_errors(0 * stacked(rows), 1e-16, 2).item() < 1e-13
 
 
 def greedy_core(rows, size):

@@ -197,7 +197,8 @@ def test_torn_and_damaged_records_are_made_again(path, damage, lost):
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_flipped_bit_changes_nothing_or_is_refused(rng, path, version):
     """A bit of every byte of the header, and a sample of the others."""
-    good = (DATA / f"checkpoint-{version}.bin").read_bytes()
+    sketch(np.tri(40), path, columns=14)
+    good = (DATA / "checkpoint-1.bin" if version == 1 else path).read_bytes()
 
     def resume(data):
         path.write_bytes(data)

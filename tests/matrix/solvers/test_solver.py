@@ -14,9 +14,9 @@ from tests.helpers import exactly_hodlr, random, relative
 
 def check(H, rng):
     A, b = H.toarray(), random(rng, (H.shape[0], 3), H.dtype)
-    x = H.solve(b)
+    x = H.solve(b, check=False)
     assert np.linalg.norm(A @ x - b) <= 1e-14 * np.linalg.norm(A, 2) * np.linalg.norm(x)
-    (sign, size), expected = H.slogdet(), np.linalg.slogdet(A)
+    (sign, size), expected = H.slogdet(check=False), np.linalg.slogdet(A)
     assert sign == pytest.approx(expected.sign)
     assert size == pytest.approx(expected.logabsdet, abs=1e-7)
 

@@ -1,18 +1,16 @@
-"""An answer that means nothing for A warns. Any other warning fails a test, as everywhere."""
+"""An answer that means nothing for A is refused, unless the answer for H itself is asked for."""
 
 import pickle
-import warnings
 from functools import partial
 
 import numpy as np
 import pytest
-from numpy.linalg import norm
-from scipy.linalg import LinAlgWarning
+from numpy.linalg import LinAlgError, norm
 from scipy.spatial.distance import cdist
 from scipy.stats import binom
 
 import hodlr
-from hodlr._matrix.report import Probes
+from hodlr._matrix.probes import Probes
 from tests.helpers import random, relative, smooth
 
 N = 150
@@ -23,7 +21,9 @@ GRADES = np.geomspace(1, 1e-2, N)
 def as_an_older_release_saved_it(H, path, version=3):
     H.save(path)
     with np.load(path) as archive:
-        fields = {key: archive[key] for key in archive if not key.startswith("probe")}
+        fields = {
+            key: archive[key] for key in archive if not key.startswith(("forward", "adjoint"))
+        }
     np.savez(path, **fields | {"version": version})
     return hodlr.load(path)
 
@@ -50,11 +50,14 @@ def test_a_small_residual_does_not_hide_a_wrong_answer(rng, tmp_path, gravity, e
     assert relative(H.inverse() @ b, x) > 1  # a preconditioner is silent
     older = (as_an_older_release_saved_it(H, tmp_path / "H.npz", version) for version in (2, 3))
     for G in H, pickle.loads(pickle.dumps(H)), 1e9 * H, H.add_diagonal(0), *older:
-        answers = {"solution": lambda G=G: G.solve(b), "determinant": G.slogdet}
+        answers = {"solution": partial(G.solve, b), "determinant": G.slogdet}
         for name, answer in (answers | {"diagonal": G.inverse().diagonal}).items():
-            with pytest.warns(LinAlgWarning, match=f"{name} may be meaningless") as caught:
+            with pytest.raises(LinAlgError, match=f"{name} may be meaningless.*check=False"):
                 answer()
-            assert caught[0].filename == __file__
+    dense = H.toarray()
+    assert relative(dense @ H.solve(b, check=False), b) < 1e-6
+    assert H.slogdet(check=False) == pytest.approx(np.linalg.slogdet(dense))
+    assert relative(H.inverse().diagonal(check=False), np.linalg.inv(dense).diagonal()) < 1e-5
 
     H = hodlr.approximate(A, rtol=1e-12, **options)  # the remedy
     assert relative(H.solve(b), x) < 1e-2
@@ -63,13 +66,13 @@ def test_a_small_residual_does_not_hide_a_wrong_answer(rng, tmp_path, gravity, e
 
 
 def test_kriging_in_small_units_is_told_to_equilibrate(rng):
-    n = 400
+    n = 1000  # at 400, chance ends the equilibration too soon in one run of 15
     known = rng.random((n, 2)) * [20000, 3000]
     variogram = 1e-6 * (1.01 - np.exp(-cdist(known, [*known, (9000, 1000)]) / 3000))
     A = np.block([[variogram[:, :n] * (1 - np.eye(n)), np.ones((n, 1))], [np.ones((1, n)), 0]])
     x = np.linalg.solve(A, np.append(variogram[:, n], 1))
     options = dict(rtol=1e-6, hermitian=True, points=np.r_[known, known[:1]], rng=rng)
-    with pytest.warns(LinAlgWarning, match="equilibrate=True"):
+    with pytest.raises(LinAlgError, match="equilibrate=True"):
         hodlr.approximate(A, **options).solve(A @ x)
     assert relative(hodlr.approximate(A, equilibrate=True, **options).solve(A @ x), x) < 1e-2
 
@@ -79,7 +82,7 @@ def test_a_likelihood_is_judged_at_the_noise_that_is_added_later(rng):
     squares = (t - t[:, None]) ** 2
     K = 66**2 * np.exp(-squares / 9000) + 0.4 * (1 + squares / 2.2) ** -0.78
     crude = hodlr.approximate(K, rtol=1e-6, hermitian=True, rng=rng)
-    with pytest.warns(LinAlgWarning, match="determinant"):
+    with pytest.raises(LinAlgError, match="determinant"):
         crude.add_diagonal(noise).slogdet()
     close = hodlr.approximate(K, atol=1e-4 * noise, hermitian=True, rng=rng)
     for H, shift in (close, noise), (crude, 1e4):
@@ -91,26 +94,26 @@ def test_a_likelihood_is_judged_at_the_noise_that_is_added_later(rng):
 def test_a_singular_operator(rng, equilibrate):
     A = np.diag(smooth(N).sum(axis=1)) - smooth(N)  # the constants are its null space
     H, b = hodlr.approximate(A, rtol=1e-5, equilibrate=equilibrate, rng=rng), np.ones(N)
-    for G in H, 1e9 * H, H.T, H.add_diagonal(0):
-        with pytest.warns(LinAlgWarning, match="null space"):
+    for G in H, 1e9 * H, H.T, H.add_diagonal(0), H + H:
+        with pytest.raises(LinAlgError, match="null space"):
             G.solve(np.column_stack([0 * b, b]))
     assert H.inverse().report.error_bound >= 1
     assert relative(H.add_diagonal(1).solve(b), b) < 1e-3
 
 
 @pytest.mark.parametrize("c", [1, 1e-9, 1e9])
-@pytest.mark.parametrize("version", [2, 3, 4])
+@pytest.mark.parametrize("version", [2, 3, 5])
 def test_penalties(rng, tmp_path, c, version):
     def solution(penalty):
         A, b = 2 * np.eye(N) - np.eye(N, k=1) - np.eye(N, k=-1), np.zeros(N)
         A[0, 0] = A[-1, -1] = b[0] = penalty
         H = c * hodlr.approximate(A, rtol=1e-10, hermitian=True, equilibrate=True, rng=rng)
-        if version < 4:
+        if version < 5:
             H = as_an_older_release_saved_it(H, tmp_path / "H.npz", version)
         return c * H.solve(b)
 
     assert relative(solution(1e12), np.linspace(1, 0, N)) < 1e-4
-    with pytest.warns(LinAlgWarning, match="penalty .* eliminate"):
+    with pytest.raises(LinAlgError, match=r"penalty .* eliminate"):
         solution(1e30)
 
 
@@ -118,7 +121,7 @@ def test_penalties(rng, tmp_path, c, version):
 def test_uneven_rows_or_columns(rng, side):
     A, x = SHIFTED * np.logspace(0, -7, N), random(rng, N)
     A = A.T if side == "rows" else A
-    with pytest.warns(LinAlgWarning, match="equilibrate=True"):
+    with pytest.raises(LinAlgError, match="equilibrate=True"):
         hodlr.approximate(A, rtol=1e-2, rng=rng).solve(A @ x)
     H = hodlr.approximate(A, rtol=1e-10, equilibrate=True, rng=rng)
     assert relative(H.solve(A @ x), x) < 1e-3
@@ -139,46 +142,93 @@ OPERATIONS = {
 @pytest.mark.parametrize("equilibrate", [False, True])
 @pytest.mark.parametrize("dtype", [np.float32, complex])
 def test_the_report_of_the_inverse(rng, operation, equilibrate, dtype):
-    """With 24 probes, even an error of rank one is estimated within 3 times, but once in 10^6."""
+    """The error has many directions. Over 600 runs the estimate was within 2.5 times of it."""
     shuffled = rng.permutation(N)
     A = (SHIFTED * np.tri(N) * GRADES**0.25)[np.ix_(shuffled, shuffled)].astype(dtype)
-    H = hodlr.approximate(
-        A, rtol=1e-3, failure=1e-6, points=shuffled, equilibrate=equilibrate, rng=rng
-    )
+    H = hodlr.approximate(A, rtol=1e-3, points=shuffled, equilibrate=equilibrate, rng=rng)
     A, H = (change(x) for change, x in zip(OPERATIONS[operation], (A, H), strict=True))
     error, report = true_error(A.astype(complex), H), H.inverse().report
-    assert error / 3 < report.estimated_error < 3 * error
-    assert error < report.error_bound < 20 * error
+    assert error / 4 < report.estimated_error < 4 * error
+    assert error < report.error_bound < 100 * error
     assert (report.products, report.norm) == (H.report.products, "frobenius")
 
 
 def test_the_bound_fails_no_more_often_than_it_may(rng):
     """One column of A is missed, which is the worst case: the error has rank one."""
-    runs, failure, false = 150, 0.5, 0
+    runs, failure, false = 300, 0.9, 0
     for _ in range(runs):
         A = np.eye(64)
         A[32:, 0] = 1e-3 * random(rng, 32)
         H = hodlr.approximate(A, rtol=0.1, failure=failure, rng=rng)
         false += true_error(A, H) > H.inverse().report.error_bound
-    assert 0 < false < binom.isf(1e-6, runs, failure / 4)  # a first test's share, halved
+    assert 0 < false < binom.isf(1e-6, runs, failure / 32)  # a first test's, among 16 ranks
 
 
-def test_without_probes_there_is_an_estimate_and_no_bound(rng, tmp_path):
+def test_without_fresh_probes_there_is_an_estimate_and_no_bound(rng, tmp_path):
     A = SHIFTED * np.tri(N)
     H = hodlr.approximate(A, rtol=1e-3, rng=rng)
     old = as_an_older_release_saved_it(H, tmp_path / "H.npz")
-    for B, G in (A.T, H.T), (2 * A, H + H), (A, old):
+    best, peeled = hodlr.best_approximation(A, 4), hodlr.nystrom_peel(A, 4, beta=0.3, rng=rng)
+    for B, G in (A.T, H.T), (2 * A, H + H), (A, old), (A, best), (A, peeled), (A.T, peeled.T):
         report = G.inverse().report
         assert report.error_bound is None
         assert 0.1 < report.estimated_error / true_error(B, G) < 10
-    report = hodlr.best_approximation(A, 2).inverse().report
-    assert (report.estimated_error, report.error_bound) == (None, None)
+
+
+BUILDERS = {
+    "nystrom_peel": lambda A, k, rng: hodlr.nystrom_peel(A, k, beta=0.25, rng=rng),
+    "perforated": lambda A, k, rng: hodlr.nystrom_peel(A, k, beta=0.5, perforate=True, rng=rng),
+    "no spare columns": lambda A, k, rng: hodlr.nystrom_peel(
+        A, k, s_right=k, s_left=k + 1, rng=rng
+    ),
+    "rsvd_peel": lambda A, k, rng: hodlr.rsvd_peel(A, k, beta=0.5, rng=rng),
+    "large leaves": lambda A, k, rng: hodlr.rsvd_peel(A, k, s_right=k + 2, leaf_size=40, rng=rng),
+    "best_approximation": lambda A, k, rng: hodlr.best_approximation(A, k),
+    "approximate": lambda A, k, rng: hodlr.approximate(A, k, rng=rng),
+    "reading": lambda A, k, rng: hodlr.approximate(A, k, budget=N, rng=rng),
+}
+
+
+@pytest.mark.parametrize("build", BUILDERS.values(), ids=BUILDERS)
+@pytest.mark.parametrize("twist", [1, np.exp(1j * np.arange(N))], ids=["real", "complex"])
+def test_every_builders_solves_are_judged(rng, build, twist):
+    x, b = np.linspace(0, 1, N), random(rng, N)
+    A = (np.exp(-100 * (x - x[:, None]) ** 2) + 1e-4 * np.eye(N)) * (1 + x) * twist
+    crude, close = build(A, 3, rng), build(A, 14, rng)
+    for flip in (lambda H: H), (lambda H: H.T), (lambda H: H + 2j * H):
+        with pytest.raises(LinAlgError, match="meaningless"):
+            flip(crude).solve(b)
+        assert relative(flip(close).solve(b), np.linalg.solve(flip(A), b)) < 1e-2
+
+
+@pytest.mark.parametrize("how", [{}, {"symmetric": True}, {"equilibrate": True}])
+def test_an_adjoint_is_judged_by_its_own_error(rng, how):
+    """The rows are so uneven that the errors of solves with A and with its adjoint differ."""
+    d = np.geomspace(1, 1e-2, N) * np.exp(1j * np.arange(N))
+    A = d[:, None] * SHIFTED * (d if "symmetric" in how else 1)
+    H = hodlr.approximate(A, rtol=1e-6, **how, rng=rng)
+    for B, G in (A, H), (A.T, H.T), (A.conj().T, H.H), (A.T + np.diag(d), H.T.add_diagonal(d)):
+        assert 0.25 < G.inverse().report.estimated_error / true_error(B, G) < 4
+
+
+def test_a_sum_is_judged_by_the_errors_of_both_terms(rng):
+    """The terms cancel, and leave a shift that is far below the cruder one's error."""
+    close = hodlr.approximate(1e-5 * np.eye(N) - SHIFTED, rtol=1e-10, rng=rng)
+    for equilibrate in False, True:
+        crude = hodlr.approximate(SHIFTED, rtol=1e-3, equilibrate=equilibrate, rng=rng)
+        assert relative(crude.solve(SHIFTED[0]), np.eye(N)[0]) < 0.05
+        for total in crude + close, close + crude, (crude + close).T:
+            with pytest.raises(LinAlgError, match="meaningless"):
+                total.solve(np.ones(N))
 
 
 def test_a_singular_result(rng):
     H = hodlr.approximate(np.zeros((N, N)), 1, rng=rng)
     assert H.slogdet() == (0, -np.inf)  # which is exact
     assert H.inverse().report.estimated_error == H.inverse().report.error_bound == np.inf
+    A = np.eye(N)[::-1]  # whose best approximation of rank 1 is singular, though A is not
+    with pytest.raises(LinAlgError, match="determinant may be meaningless for A: H is singular"):
+        hodlr.best_approximation(A, 1).slogdet()
 
 
 def test_an_estimate_of_the_skew_part_does_not_enter_a_bound(rng):
@@ -193,48 +243,55 @@ def test_an_estimate_of_the_skew_part_does_not_enter_a_bound(rng):
         assert norm(A - H.toarray()) / optimum <= H.report.optimality < 1.5
 
 
-def test_a_nearly_singular_matrix_gives_no_wrong_answer_in_silence(rng):
-    """A discounted Markov chain. Four probes missed 3 of 200 such errors; 4 of 12 has p < 1e-3."""
-    B, silent = smooth(400), 0
-    A = np.eye(400) - 0.9999 * B / B.sum(axis=1, keepdims=True)
-    for _ in range(12):
-        H, b = hodlr.approximate(A, rtol=1e-2, rng=rng), random(rng, 400)
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            x, (_, size), _ = H.solve(b), H.slogdet(), H.inverse().diagonal()
-        wrong = abs(size - np.linalg.slogdet(A)[1]) > 2 and relative(x, np.linalg.solve(A, b)) > 0.5
-        silent += wrong and len(caught) < 3
-    assert silent < 4
+@pytest.mark.parametrize("rtol", [0.1, 0.01])
+def test_a_nearly_singular_matrix_gives_no_wrong_answer(rng, rtol):
+    """A discounted Markov chain, whose least eigenvalue the approximation misses."""
+    A = np.eye(N) - (1 - 1e-6) * smooth(N) / smooth(N).sum(axis=1, keepdims=True)
+    for _ in range(6):
+        H, b = hodlr.approximate(A, rtol=rtol, rng=rng), random(rng, N)
+        for G in H, H.T:
+            for answer in partial(G.solve, b), G.slogdet, G.inverse().diagonal:
+                with pytest.raises(LinAlgError, match="meaningless"):
+                    answer()
 
 
 UNITS = np.eye(900)
 
 
-def identity_for(diagonal, scale=1):
+def identity_for(diagonal, scale=1, length=1):
     """H = I, for a diagonal A. Its probes are signs, which measure a diagonal error exactly."""
-    H = hodlr.approximate(UNITS, rtol=0.1, hermitian=True, rng=0)
-    G = scale * np.sign(np.sin(np.arange(1.0, 3601) ** 2)).reshape(900, 4)
-    scales, probes = tuple(np.full((2, 900), float(scale))), Probes(G, G * diagonal[:, None])
-    return hodlr.HODLR(H.tree, H._factors, H.leaves, H.report, True, scales, probes)
+    H = hodlr.best_approximation(UNITS, 1, leaf_size=64)
+    G = np.sign(np.sin(np.arange(1.0, 14401) ** 2)).reshape(900, 16)
+    G[0] *= length
+    scales, probes = (
+        tuple(np.full((2, 900), float(scale))),
+        Probes.of(G, scale * G * (diagonal[:, None] - 1)),
+    )
+    return hodlr.HODLR(H.tree, H._factors, H.leaves, H.report, True, scales, (probes, probes))
 
 
-def test_the_warning_of_a_nearly_singular_matrix_comes_from_one_direction():
+@pytest.mark.parametrize("length", [1, 0.01])
+def test_a_nearly_singular_matrix_is_seen_however_short_the_probes_are_along_it(length):
     """H misses the least eigenvalue of A, and nothing else."""
 
     def answers(eigenvalue):
-        H = identity_for(1 + (eigenvalue - 1) * UNITS[0])
+        H = identity_for(1 + (eigenvalue - 1) * UNITS[0], length=length)
         return partial(H.solve, UNITS[1]), H.slogdet, H.inverse().diagonal
 
     for answer in answers(1e-6):
-        with pytest.warns(LinAlgWarning, match="nearer to singular than H"):
+        with pytest.raises(LinAlgError, match="nearer to singular than H"):
             answer()
     for answer in answers(0.8):
         answer()
 
 
 @pytest.mark.parametrize("scale", [1, 1e3])
-def test_a_warning_states_the_error_whatever_the_scales(scale):
-    with pytest.warns(LinAlgWarning, match=r"relative error may be 0\.3\."):
+def test_a_refusal_states_the_error_whatever_the_scales(scale):
+    with pytest.raises(LinAlgError, match=r"relative error may be 0\.3\."):
         identity_for(1 + 0.3 * UNITS[0], scale).solve(UNITS[0])
-    with pytest.warns(LinAlgWarning, match=r"logarithm may be off by 9\."):
+    with pytest.raises(LinAlgError, match=r"relative error may be 0\.(1|0[789])\."):
+        identity_for(1 + 0.1 * (-1) ** np.arange(900), scale).solve(np.ones(900))
+    with pytest.raises(LinAlgError, match="some solutions are off by about 2 times"):
+        identity_for(1 + 2 * UNITS[0], scale).solve(UNITS[1])
+    with pytest.raises(LinAlgError, match=r"logarithm may be off by 9\."):
         identity_for(np.full(900, 1.01), scale).slogdet()

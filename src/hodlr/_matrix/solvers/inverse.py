@@ -17,6 +17,7 @@ from ..report import Report
 if TYPE_CHECKING:
     from ..matrix import HODLR
 
+TYPICAL_COLUMNS = 4
 OVERSAMPLING = 5
 COLUMNS_PER_RANK = 5  # 3 would determine the nested bases, and more keep round-off small
 
@@ -53,18 +54,20 @@ class Inverse(OnTree):
     def _transpose(self) -> "Inverse":
         return Inverse(self._matrix._transpose())
 
-    def diagonal(self) -> Array:
+    def diagonal(self, *, check: bool = True) -> Array:
         """The diagonal of the inverse, at about the cost of factoring H once more.
 
-        If a diagonal block of H is singular, it takes hundreds of solves instead. Warns with
-        `scipy.linalg.LinAlgWarning` if the diagonal is probably far from that of A's inverse.
+        If a diagonal block of H is singular, it takes hundreds of solves instead. Raises
+        `numpy.linalg.LinAlgError` if the diagonal may be far from that of A's inverse, unless
+        `check` is false.
         """
-        diagonal = self._matrix._solver.inverse_diagonal()
-        diagonal = self.tree.unpad(self._probed_diagonal() if diagonal is None else diagonal)
-        if trust := self._matrix._trust:  # it is as doubtful as a typical column of the inverse
-            G = self.tree.pad(trust.G)
-            typical = self.tree.unpad(self._matrix._solver.solve(G, np.result_type(self.dtype, G)))
-            warn(LinAlgWarning, trust.solve_complaint(typical, "inverse's diagonal"))
+        solver, tree = self._matrix._solver, self.tree
+        if check and (trust := self._matrix._trust):  # as for a typical column of the inverse
+            G = tree.pad(gaussian((tree.n, TYPICAL_COLUMNS), rng=0))
+            typical = tree.unpad(solver.solve(G, solver.leaves.dtype))
+            trust.check_solutions(typical, "inverse's diagonal")
+        diagonal = solver.inverse_diagonal()
+        diagonal = tree.unpad(self._probed_diagonal() if diagonal is None else diagonal)
         return (diagonal.real if self._matrix.hermitian else diagonal).astype(self.dtype)
 
     def _probed_diagonal(self) -> Array:

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from ..._core.balance import COLUMNS, balance
 from ..._core.blocks import adj, diagonals, norm
 from ..._core.checks import Array, require_memory
 from ..._core.factors import Factors
 from ..._core.gaussian import gaussian
 from ..._core.tree import Tree
+from ..report import Scales
 from .factorizations import ULV, Woodbury
 
 EPS = np.finfo(float).eps
@@ -25,18 +25,18 @@ SINGULAR = "the matrix is singular to working precision"
 class Solver:
     """Uses `Woodbury` if a probe shows it to be stable on this matrix, and `ULV` if not.
 
-    Factors are in double precision whatever the type of the matrix. With `equilibrate`, it is the
-    matrix with balanced rows and columns that is factored, and whose errors are judged.
+    Factors are in double precision whatever the type of the matrix. With `scales`, it is the
+    matrix with its rows and columns so scaled that is factored, and whose errors are judged.
     """
 
-    def __init__(self, tree: Tree, factors: Factors, leaves: Array, equilibrate: bool) -> None:
+    def __init__(self, tree: Tree, factors: Factors, leaves: Array, scales: Scales | None) -> None:
         dtype = np.result_type(leaves, float)
         require_memory("the factorization", 6 * factors.left.size + 3 * leaves.size, dtype)
         self.eps = np.finfo(leaves.dtype).eps
-        self.factors, self.leaves = factors.astype(dtype, copy=equilibrate), leaves.astype(dtype)
-        self.real_rows, self.scales = tree.mask(0).T, None
-        if equilibrate:
-            self.scales = balance(self._images, tree.size)
+        self.factors, self.leaves = factors.astype(dtype, copy=bool(scales)), leaves.astype(dtype)
+        self.real_rows = tree.mask(0).T
+        self.scales = scales and (tree.pad(scales[0]), tree.pad(scales[1]))
+        if self.scales:
             self.factors.scale(self.leaves, *self.scales)
         self.probe = self.real_rows * gaussian((tree.size, 1), rng=0)
         image = self.factors.product(self.leaves, self.probe)
@@ -48,11 +48,6 @@ class Solver:
         self.condition = np.inf
         if self.scale and not self._factor(Woodbury):
             self._factor_stably()
-
-    def _images(self, seed: int, rows: Array, columns: Array) -> tuple[Array, Array]:
-        G, rows, columns = gaussian((len(rows), COLUMNS), rng=seed), rows[:, None], columns[:, None]
-        forward = rows * self.factors.product(self.leaves, columns * G)
-        return forward, columns * self.factors.adjoint().product(adj(self.leaves), rows * G)
 
     def _factor_stably(self) -> None:
         require_memory(
@@ -129,7 +124,9 @@ class Solver:
             return self.leaves.dtype.type(0), -np.inf
         sign = np.prod([signs.prod() for signs, _ in self.factorization.pivots])
         total = sum(logs.sum() for _, logs in self.factorization.pivots)
-        total -= np.log(self.scales)[:, self.real_rows[:, 0]].sum() if self.scales else 0
+        total -= (
+            np.log(np.compress(self.real_rows[:, 0], self.scales, 1)).sum() if self.scales else 0
+        )
         return sign / abs(sign), float(total - self.padding * np.log(self.scale))
 
     def inverse_diagonal(self) -> Array | None:

@@ -5,47 +5,44 @@ and ``det A = det H det(I + F)``. The probes give ``F G`` for Gaussian G, with n
 """
 
 import math
+from functools import cached_property
+from typing import NoReturn
 
 import numpy as np
+from numpy.linalg import LinAlgError
 
 from ..._core.blocks import adj, norm
 from ..._core.checks import Array
-from ..._core.estimate import concentration, estimate
-from ..._core.gaussian import gaussian
-from ..linear import OnTree
-from ..report import Probes, Report, Scales
+from ..._core.estimate import estimate, largest
+from ..._core.tree import Tree
+from ..probes import Probes
+from ..report import Scales
 from .solver import Solver
 
-# The estimated errors from which an answer is probably meaningless.
-TYPICAL_ERROR = 0.05  # relative, of a solution that has no relation to F
-ALIGNED_ERROR = 0.2  # relative, of a solution that lies where F is large
+# The estimates from which an answer is refused. The experiment `solve_warnings` set them.
+TYPICAL_ERROR = 0.06  # relative, of a solution whose residual has no relation to F
+ALIGNED_ERROR = 0.25  # relative, along the solution itself
 DETERMINANT_ERROR = 2  # of its logarithm
-SINGULAR_ERROR = 0.4  # along one direction. Near 1, A may all but annihilate what H does not
-STAND_INS = 8
+LARGEST_SINGULAR_VALUE = 1.5  # of F. Beyond it, estimates of first order say nothing
+LEAST_SINGULAR_VALUE = 0.65  # of I + F. Near 0, A all but annihilates a vector that H does not
+DIRECTIONS = 2  # the leading ones of F, among which that value is sought
+ROUND_OFF = 1000  # units of it, within which a singular H shows that A is singular too
 
 
 class Trust:
     """Judges answers by ``F C G``, where the diagonal C has the scales of A's columns, if any."""
 
     def __init__(
-        self,
-        H: OnTree,
-        solver: Solver,
-        report: Report,
-        scales: Scales | None,
-        probes: Probes | None,
+        self, tree: Tree, solver: Solver, probes: Probes, adjoint: Probes, scales: Scales
     ) -> None:
-        tree, self.report = H.tree, report
-        if solver.scales and not scales:  # older files lack them; the solver's are much the same
-            scales = tree.unpad(solver.scales[0]), tree.unpad(solver.scales[1])
-        rows, self.C = (x[:, None] for x in scales or np.ones((2, tree.n)))
-        probes = probes or _stand_in(H, report, rows, self.C)
-        self.G, self.factor = probes.vectors / self.C, probes.factor
-        dtype = np.result_type(H.dtype, probes.images)
+        self.solver, self.probes, self.adjoint = solver, probes, adjoint
+        self.G, self.C, residuals = probes.G, scales[1][:, None], probes.residuals
+        self.error = estimate(scales[0][:, None] * residuals)  # of H itself
         try:
-            self.FCG = tree.unpad(solver.solve(tree.pad(probes.images), dtype)) - probes.vectors
+            dtype = np.result_type(solver.leaves, residuals)
+            self.FCG = tree.unpad(solver.solve(tree.pad(residuals), dtype))
             self.size = estimate(self.FCG)
-        except np.linalg.LinAlgError:
+        except LinAlgError:
             self.size = math.inf
 
     def errors(self) -> tuple[float, float | None]:
@@ -53,65 +50,81 @@ class Trust:
 
         The estimate takes the columns of ``F C`` to be equally long; the bound does not.
         """
-        error = self.size * float(norm(1 / self.C)) / math.sqrt(len(self.C))
-        if self.factor == math.inf:
-            return error, None
-        round_off = np.finfo(float).eps * norm(self.C)
-        return error, float(self.factor * (self.size + round_off) / self.C.min())
-
-    def solve_complaint(self, X: Array, answer: str = "solution") -> str | None:
-        """What to warn of, if a column of X is unlikely to solve its system with A."""
+        C, factor = self.C, self.probes.factor
         if self.size == math.inf:
-            return self._complaint(answer, "H is singular")
-        lengths = norm(X, axis=0)
-        X = X / np.where(lengths > 0, lengths, 1)
-        stretch = norm(X / self.C, axis=0)
-        typical = float(np.max(stretch * self.size)) / math.sqrt(len(X))
-        # This estimates ``||C F^H x||``, which bounds the part of the error that is along x.
-        overlaps = norm(adj(self.FCG) @ X, axis=0) / math.sqrt(self.G.shape[1])
-        aligned = float(np.max(stretch * overlaps))
-        if typical < TYPICAL_ERROR and aligned < ALIGNED_ERROR:
-            return self._singular_complaint(answer)
-        return self._complaint(answer, f"its relative error may be {max(typical, aligned):.1g}")
+            return math.inf, math.inf if factor < math.inf else None
+        FCG = self.FCG[:, : self.probes.fresh or None]
+        error = estimate(FCG) * float(norm(1 / C)) / math.sqrt(len(C))
+        bound = factor * (largest(FCG) + self.solver.eps * norm(C)) / C.min()
+        return error, float(bound) if factor < math.inf else None
 
-    def determinant_complaint(self) -> str | None:
-        """What to warn of, if ``log det(I + F)``, about ``|tr F| + ||F||^2 / 2``, may be large."""
+    def check_solutions(self, X: Array, answer: str = "solution") -> None:
+        """Raise if a column of X is unlikely to solve its system with A."""
         if self.size == math.inf:
-            doubtful = self.report.estimated_error
-            return self._complaint("determinant", "H is singular") if doubtful else None
+            self._refuse(answer, "H is singular")
+        if not (X := X[:, X.any(axis=0)]).size or not self.size:
+            return
+        X = X / norm(X, axis=0)
+        # The adjoint's probes measure the residual with A, which the inverse magnifies.
+        residuals = adj(self.adjoint.residuals) @ X / math.sqrt(self.adjoint.vectors.shape[1])
+        typical = np.max(norm(residuals, axis=0)) / self.error * self.size
+        U = (X / self.C / norm(X / self.C, axis=0)).T[:, None].conj()
+        slopes, doubts = _regression(U @ self.G, U @ (self.FCG / self.C))
+        aligned = np.max(abs(slopes) + doubts)
+        if not (typical < TYPICAL_ERROR and aligned < ALIGNED_ERROR):
+            self._refuse(answer, f"its relative error may be {max(typical, aligned):.1g}")
+        self._check_spectrum(answer)
+
+    def check_determinant(self) -> None:
+        """Raise if ``log det(I + F)``, which is about ``|tr F| + ||F||^2 / 2``, may be large."""
+        if self.size == math.inf:
+            if self.error > ROUND_OFF * self.solver.eps * self.solver.scale:
+                self._refuse("determinant", "H is singular")
+            return
         FG = self.FCG / self.C  # with ``C^-1 F C`` for F, which has the same eigenvalues
-        size = min(estimate(FG), 1e100)
-        error = abs(np.vdot(self.G, FG)) / FG.shape[1] + size**2 / 2
-        if error < DETERMINANT_ERROR:
-            return self._singular_complaint("determinant")
-        return self._complaint("determinant", f"its logarithm may be off by {error:.1g}")
+        error = abs(np.vdot(self.G, FG)) / FG.shape[1] + min(estimate(FG), 1e100) ** 2 / 2
+        if not error < DETERMINANT_ERROR:
+            self._refuse("determinant", f"its logarithm may be off by {error:.1g}")
+        self._check_spectrum("determinant")
 
-    def _singular_complaint(self, answer: str) -> str | None:
+    def _check_spectrum(self, answer: str) -> None:
         """The other estimates are of first order in F, and miss an eigenvalue of F near -1."""
-        FG = self.FCG / self.C
-        if estimate(FG) * concentration(FG) ** 0.25 < SINGULAR_ERROR:  # about the spectral norm
-            return None
-        return self._complaint(answer, "A may be far nearer to singular than H")
+        least, most = self._singular_values
+        if not least > LEAST_SINGULAR_VALUE:
+            self._refuse(answer, "A may be far nearer to singular than H")
+        if not most < LARGEST_SINGULAR_VALUE:
+            self._refuse(answer, f"some solutions are off by about {most:.1g} times their size")
 
-    def _complaint(self, answer: str, finding: str) -> str:
+    @cached_property
+    def _singular_values(self) -> tuple[float, float]:
+        """The least of ``I + F`` on F's leading directions, less its standard error; F's largest.
+
+        A regression finds the first even if the probes happen to be short along those directions.
+        """
+        U, s, _ = np.linalg.svd(FG := self.FCG / self.C, full_matrices=False)
+        U = U[:, : max(1, min(DIRECTIONS, FG.shape[1] - 1))]
+        slopes, doubts = _regression(adj(U) @ self.G, adj(U) @ FG)
+        least = np.linalg.svdvals(np.eye(len(slopes)) + slopes)[-1] - doubts.max()
+        return float(least), float(s[0]) / math.sqrt(FG.shape[1])
+
+    def _refuse(self, answer: str, finding: str) -> NoReturn:
         scaling = (
             "If a penalty fixes some unknowns, eliminate them"
-            if self.report.norm == "equilibrated"
+            if self.solver.scales
             else "If A's entries are in different units or of very different sizes, "
             "use equilibrate=True"
         )
-        return (
+        raise LinAlgError(
             f"the {answer} may be meaningless for A: {finding}. Approximate A more closely, with a "
             "lower tolerance or a higher rank, until H.inverse().report.estimated_error is well "
-            f"below 1. {scaling}. If A is singular, remove its null space or regularize it"
+            f"below 1. {scaling}. If A is singular, remove its null space or regularize it. "
+            "check=False gives the answer for H itself"
         )
 
 
-def _stand_in(H: OnTree, report: Report, rows: Array, columns: Array) -> Probes:
-    """For a result without probes, ``A - H`` is taken to be noise of the estimated norm."""
-    n, error = H.tree.n, report.estimated_error or 0
-    G, noise = gaussian((2, n, STAND_INS), rng=0)
-    images = H @ (columns * G)
-    if report.norm == "equilibrated" and report.estimated_norm:
-        error *= estimate(rows * images) / report.estimated_norm  # if the scales are the solver's
-    return Probes(columns * G, images + error / math.sqrt(n) * noise / rows)
+def _regression(inputs: Array, outputs: Array) -> tuple[Array, Array]:
+    """The slopes of ``outputs ~ slopes @ inputs`` and their standard errors, for stacks of rows."""
+    inverse = np.linalg.pinv(inputs)
+    slopes, spare = outputs @ inverse, max(inputs.shape[-1] - inputs.shape[-2], 1)
+    noise = norm(outputs - slopes @ inputs, axis=-1) / math.sqrt(spare)
+    return slopes, noise[..., None] * norm(inverse, axis=-2)[..., None, :]

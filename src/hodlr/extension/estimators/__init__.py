@@ -27,7 +27,6 @@ class Estimator:
     # At a fixed rank, it is tried if the best error is over this share of what truncation drops.
     # An error of x times that adds about x^2 / 2 to the result's.
     tried_above_share: float
-    is_hodlr: bool = True  # or else the candidate has to be converted, which takes long
     copies: int = 8  # arrays the size of one sketch that it has alive at once
     held_out: int = 0  # the last columns, to which it does not fit
 
@@ -39,7 +38,7 @@ def table(
     windows = partial(window.window, points=points, workers=workers, inverse=inverse)
     return [
         Estimator("nested", nested.nested, 1, 3, 0),
-        Estimator("window", windows, window.LEAST_COLUMNS, math.inf, 0.02, is_hodlr=False),
+        Estimator("window", windows, window.LEAST_COLUMNS, math.inf, 0.02),
         Estimator(
             "fit", fit.converge, fit.least_columns, 1, 0.3, copies=16, held_out=sweeps.HELD_OUT
         ),

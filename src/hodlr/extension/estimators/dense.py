@@ -16,6 +16,7 @@ from ..sketch import Sketch
 class Dense:
     entries: Array
     hermitian: bool
+    inferred: Array  # the columns that were solved for, and so hold more round-off than the others
 
     def product(self, X: Array) -> Array:
         return self.entries @ X
@@ -38,4 +39,4 @@ def dense(sketch: Sketch, missing: Array, columns: Array, hermitian: bool) -> De
     A[:, missing] = columns
     rest = sketch.images - A @ sketch.vectors
     A[:, inferred] = np.linalg.solve(sketch.vectors[inferred].T, rest.T).T
-    return Dense(A, hermitian)
+    return Dense(A, hermitian, inferred)

@@ -44,14 +44,13 @@ def best_width(rows: Array, floor: float, least: int) -> int:
     return least + int(errors[least - 1 :].argmin())
 
 
-def held_out_error(rows: Array, floor: float, columns: int) -> float:
-    """The typical error in predicting the centre's last `columns`, with weights from the others."""
+def held_out_errors(rows: Array, floor: float, columns: int) -> Array:
+    """The errors in predicting each centre's last `columns`, with weights from the others."""
     L, centre = _inverse(_triangle(rows[..., :-columns], floor)), rows.shape[3]
     weights = L @ L[..., centre, :, None].conj()
     weights /= weights[..., centre, None, :]
     residuals = weights.mT @ rows[..., -columns:].reshape(*L.shape[:3], columns)
-    errors = np.linalg.norm(residuals, axis=(2, 3)) + 100 * floor
-    return float(np.exp(np.log(errors).mean()))
+    return np.linalg.norm(residuals, axis=(2, 3)) + 100 * floor
 
 
 def _core_first(L: Array, least: int, negligible: Array) -> tuple[Array, Array]:

@@ -86,17 +86,11 @@ class _Elimination:
         wanted = math.ceil(SAMPLE * min(1, SAMPLE_COLUMNS / self.m))
         return self.rng.choice(count, min(wanted, count), replace=False)
 
-    def best_neighbours(self, given: Array, by_rows: Array) -> Array:
-        """The coordinates from which windows are made: the caller's, or those from A's rows.
-
-        The second kind fails where rows hardly overlap, so it must halve the error to be chosen.
-        """
+    def local_errors(self, *choices: Array) -> list[Array]:
+        """For each choice of coordinates, how well a sample of windows predict their centres."""
         centres, width = self._centres(), round(NARROWEST * self.m)
-        errors = [
-            interpolation.held_out_error(self._sample(points, centres, width), self.floor, HELD_OUT)
-            for points in (given, by_rows)
-        ]
-        return by_rows if errors[1] < errors[0] / 2 else given
+        samples = (self._sample(points, centres, width) for points in choices)
+        return [interpolation.held_out_errors(rows, self.floor, HELD_OUT) for rows in samples]
 
     def best_width(self, points: Array) -> int:
         stack = self._sample(points, self._centres(), (self.m - 2) // 2)
@@ -167,7 +161,9 @@ def window(
             return Abandoned(COARSE_ERROR * foretold)
         # Each scale may favour other neighbours and another width.
         if count <= next_source:
-            points, next_source = elimination.best_neighbours(given, by_rows), count / 3
+            # Similar rows are poor neighbours if rows hardly overlap, so they must be far better.
+            errors, next_source = elimination.local_errors(given, by_rows), count / 3
+            points = by_rows if np.log2(errors[1] / errors[0]).mean() < -1 else given
         if count <= next_width:
             width, next_width = elimination.best_width(points), 0.75 * count
 
@@ -181,6 +177,14 @@ def window(
     if inverse:
         windows = corrected(windows, sketches[0], aim, workers)
     return WindowEstimate(windows, accuracy, seed)
+
+
+def local_error(sketches: list[Sketch], points: Array | None) -> float:
+    """How well neighbours predict a typical row of the images, relative to the images' entries."""
+    images, rng = sketches[0].images, np.random.default_rng(0)
+    points = np.arange(len(images))[:, None] if points is None else points
+    (errors,) = _Elimination(sketches, 0, rng).local_errors(points)
+    return float(np.median(errors) * math.sqrt(images.size / HELD_OUT) / norm(images))
 
 
 def identity(sketches: list[Sketch], aim: float, limit: float, seed: int) -> WindowEstimate:

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core.checks import Array
+from ..._matrix.archive import CHECKPOINT_START as START
 from .locking import LockedFile
 
 FORMAT, VERSION = "hodlr checkpoint", 2
 HEADER_BYTES = 256
-START = json.dumps({"format": FORMAT})[:-1].encode()
 UNSUPPORTED = errno.EINVAL, errno.ENOSYS, errno.ENOTSUP
 
 

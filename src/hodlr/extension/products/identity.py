@@ -20,20 +20,21 @@ MARGIN = 10  # over the errors that were seen
 MOST_ROUND_OFF = {32: 1e-4, 64: 3e-11}
 
 Multiply = Callable[[Array], Array]
+Change = tuple[bool, Array, Array]  # a product's side, its change, and the sizes of its entries
 
 
-def require_same_matrix(checkpoint: Checkpoint, adjoint: bool, multiply: Multiply) -> float:
+def require_same_matrix(checkpoint: Checkpoint, adjoint: bool, multiply: Multiply) -> list[Change]:
     """Repeat a product of the first stream, and of the longest, which any scaling has shaped.
 
-    Returns the larger of their changes, relative to the size of a product.
+    Returns their changes, which may still be too large for the accuracy of the result.
     """
     streams: dict[int, list[Key]] = {}
     for key in checkpoint.places:
         if key.adjoint == adjoint:
             streams.setdefault(key.stream, []).append(key)
     if not streams:
-        return 0
-    first, change = next(iter(streams)), 0.0
+        return []
+    first, changes = next(iter(streams)), []
     longest = max(reversed(streams), key=lambda stream: len(streams[stream]))
     for stream in dict.fromkeys([first, longest]):
         x, stored, sizes = _witness(checkpoint, streams[stream])
@@ -44,8 +45,8 @@ def require_same_matrix(checkpoint: Checkpoint, adjoint: bool, multiply: Multipl
                 f"{'the adjoint' if adjoint else 'A'} was {stored[row]:.6g}, and has changed by "
                 f"{abs(new[row] - stored[row]):.1e}. Use another path"
             )
-        change = max(change, float(norm(new - stored) / (norm(sizes) or 1)))
-    return change
+        changes.append((adjoint, new - stored, sizes))
+    return changes
 
 
 def _witness(checkpoint: Checkpoint, keys: list[Key]) -> tuple[Array, Array, Array]:

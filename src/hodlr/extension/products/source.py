@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from ..._core.blocks import norm
 from ..._core.checks import Array
 from ..._core.operator import Operator, chunks
 from ...sketches import gaussian
 from .checkpoint import Checkpoint, Key
-from .identity import require_same_matrix
+from .identity import Change, require_same_matrix
 from .workers import Task, Workers
 
 AT_RISK = 16  # with a checkpoint, the most columns in one call to an operator that takes blocks
@@ -37,6 +38,17 @@ class Request:
         return [Key(self.adjoint, zlib.crc32(self.stream), int(i)) for i in self.positions]
 
 
+def fingerprint(images: Array) -> list[int]:
+    """Integers that tell two matrices apart by their products, whatever their scale and round-off.
+
+    A matrix may depend on the seed, as ``A - H`` does if H was built with it. Its products then
+    differ from those of A, so it gets other probes than the vectors to which H was fitted.
+    """
+    rng, digits = np.random.default_rng(0), np.finfo(images.dtype).eps ** -0.5
+    y = (images / (norm(images) or 1)) @ rng.standard_normal(images.shape[1])
+    return [round(digits * (y @ rng.standard_normal(len(y))).real) % 2**32 for _ in range(4)]
+
+
 class Source(ExitStack):
     """Makes products, or recalls them. Both kinds count, so a resumed call goes the same way."""
 
@@ -46,10 +58,15 @@ class Source(ExitStack):
         self.checkpoint: Checkpoint | None = None
         self.workers: Workers | None = None
         self.made: set[Key] = set()  # stored by this call, and so known to be of its operator
-        self.change = 0.0  # the most that a stored product was seen to change, over its norm
+        self.changes: list[Change] = []  # of the stored products that were made again
+        self.key: list[int] = []  # from the first products; it seeds all later vectors
 
     def open(self, path: str | os.PathLike[str] | None, executor: Executor | None) -> None:
         if executor is not None:
+            if not hasattr(executor, "submit"):
+                raise TypeError(f"executor must be a concurrent.futures.Executor, got {executor!r}")
+            if hasattr(executor, "get_executor"):  # a Dask client's own futures are of another kind
+                executor = executor.get_executor()
             workers = Workers(executor, self.operator.sides, patient=path is not None)
             self.workers = self.enter_context(closing(workers))
         if path is None:
@@ -60,8 +77,8 @@ class Source(ExitStack):
             self._check_seed(checkpoint)
         for adjoint in (False, True):
             if self.operator.sides[adjoint]:
-                change = require_same_matrix(checkpoint, adjoint, partial(self._uncounted, adjoint))
-                self.change = max(self.change, change)
+                multiply = partial(self._uncounted, adjoint)
+                self.changes += require_same_matrix(checkpoint, adjoint, multiply)
 
     @property
     def resumed(self) -> bool:
@@ -106,11 +123,17 @@ class Source(ExitStack):
     def gaussians(
         self, adjoint: bool, stream: bytes, positions: range, scales: Array | None
     ) -> Request:
-        """Gaussian vectors, each of which depends on its name alone, with their rows scaled."""
+        """Gaussian vectors, with their rows scaled. Name, seed and key determine each."""
         X = np.empty((len(positions), self.operator.n), self.operator.dtype)
+        # The quick generator rounds differently on another processor, which would change the key.
+        quick = self.key or (self.checkpoint and self.checkpoint.version == 1)
         for x, position in zip(X, positions, strict=True):
-            rng = np.random.default_rng([self.seed, adjoint, zlib.crc32(stream), position])
-            x[:] = gaussian(x.shape, dtype=x.dtype, rng=rng)
+            name = [self.seed, adjoint, zlib.crc32(stream), position, *self.key]
+            rng, parts = np.random.default_rng(name), x.view(x.real.dtype)
+            if quick:
+                x[:] = gaussian(x.shape, dtype=x.dtype, rng=rng)
+            else:
+                parts[:] = rng.normal(0, (len(x) / len(parts)) ** 0.5, len(parts))
         if scales is not None:
             X *= scales
             stream += scales.tobytes()
@@ -138,6 +161,8 @@ class Source(ExitStack):
         if any(len(request.positions) for request in requests):
             self.rounds += 1
         self._run(((r.adjoint, X.take(columns, axis=1)) for r, (X, _), columns in calls), keep)
+        if pairs and not self.key:
+            self.key = fingerprint(pairs[-1][1])
         return pairs
 
     def _run(self, tasks: Iterable[Task], keep: Callable[[int, Array], None]) -> None:
