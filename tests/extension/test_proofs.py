@@ -123,8 +123,9 @@ def test_nothing_is_proved_below_the_floor_of_an_inexact_operator(rng, options):
 @pytest.mark.parametrize("n", [20, N])
 def test_an_asymmetry_that_matters_is_refused(rng, n):
     A = smooth(n) + 1e-3 * np.linalg.norm(smooth(n)) / n * random(rng, (n, n))
-    with pytest.raises(ValueError, match="not Hermitian"):
-        hodlr.approximate(A, 6, within=1.1, hermitian=True, rng=rng)
+    for _ in range(5):  # the estimate's own error, which the skew part causes, must not excuse it
+        with pytest.raises(ValueError, match="not Hermitian"):
+            hodlr.approximate(A, 6, within=1.1, hermitian=True, rng=rng)
 
 
 @pytest.mark.parametrize("n", [20, N])

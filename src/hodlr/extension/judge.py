@@ -240,6 +240,10 @@ class Judge:
         """The outcome with the warning that `stop` has kept it from the target."""
         samples, target, noise, norm = self.samples, self.target, self.noise, outcome.norm()
         refuse_stale_file(samples, noise, outcome.result.distance)
+        if stop is Stop.FLOOR and not isinstance(
+            target, Tolerance
+        ):  # a skew part may be that floor
+            refuse_asymmetry(samples, noise, max(self._passing() + noise.floor, 0))
         stops = [Stop.UNFIT if samples.vectors is Vectors.OTHER else stop]
         if stop is not Stop.FLOOR and noise.floor > target.allowed(norm, samples.unit) > 0:
             stops.append(Stop.FLOOR)
