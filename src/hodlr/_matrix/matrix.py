@@ -266,10 +266,8 @@ class HODLR(OnTree):
         report = replace(self.report, estimated_norm=None)
         report = derived.rounded(report, self.tree, self._scales, leaves)
         hermitian = self.hermitian and not np.iscomplex(shift).any()
-        result = HODLR(
-            self.tree, self._factors.astype(dtype), leaves, report, hermitian, self._scales
-        )
-        result._probes = self._probes
+        factors = self._factors.astype(dtype)
+        result = HODLR(self.tree, factors, leaves, report, hermitian, self._scales, self._probes)
         rounds = leaves.real.dtype == np.float32  # by more than the probes' own round-off
         return self._become(result, d=shift) if rounds else result
 

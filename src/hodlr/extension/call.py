@@ -165,20 +165,19 @@ class _Call:
         start = samples.seen - fresh
         products = [joined(proof.probes, samples.used(max(KEPT - fresh, 0), False, start))]
         if not samples.hermitian:
-            products.append(
-                products[0].conj() if samples.mirrored else samples.used(KEPT, True, start)
-            )
-        # The fresh probes bound the inverse of H too, though they have chosen among truncations.
-        factor = safety_factor(samples, fresh, proof.risk / SHARES)
+            adjoint = products[0].conj() if samples.mirrored else samples.used(KEPT, True, start)
+            products.append(adjoint)
         sides = list(of_products(H.tree, H.factors, H.leaves, products, error, fresh))
+        back = slice(None) if self.tree.order is None else np.argsort(self.tree.order)
         for side, probes in enumerate(sides):
             if probes:
-                back = slice(None) if self.tree.order is None else np.argsort(self.tree.order)
                 sizes = probes.sizes[back] * samples.scale / (samples.scales or (1, 1))[side]
-                proves = factor if not side and proof.bound < math.inf else math.inf
-                sides[side] = Probes(
-                    probes.vectors[back], probes.directions[back], sizes, probes.fresh, proves
-                )
+                sides[side] = Probes(probes.vectors[back], probes.directions[back], sizes)
+        if sides[0]:
+            # The fresh probes bound H's inverse too, though they have chosen among truncations.
+            factor = safety_factor(samples, fresh, proof.risk / SHARES)
+            proves = proof.bound < math.inf
+            sides[0] = replace(sides[0], fresh=fresh, factor=factor if proves else math.inf)
         return sides[0], sides[1]
 
     def _report(self, outcome: Outcome, counts: Counts, share: float) -> Report:

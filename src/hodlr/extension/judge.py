@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import ClassVar, TypeGuard
+from typing import ClassVar, NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -26,6 +26,14 @@ SPARE_PROBES = 2  # beyond the best number, which are still cheaper than another
 REFRESH = 4  # at a given rank, B's singular values are found again when its error falls so much
 
 
+class Look(NamedTuple):
+    """What the truncation of a candidate has shown."""
+
+    error: float  # the candidate's own, on the steering probes
+    norm: float
+    room: float  # the error with which it would have met the target
+
+
 @dataclass
 class Judge:
     """Turns candidates into HODLR results, and proves on fresh probes that one meets the target."""
@@ -36,8 +44,7 @@ class Judge:
     noise: Noise = field(default_factory=Noise)
     tests: int = 0  # that have been made
     rate: float = 0  # at which the logarithm of the error falls with each column of the sketch
-    # Of the last candidate that was truncated: its error, its norm, and the error that would do.
-    last: tuple[float, float, float] | None = None
+    last: Look | None = None
 
     planned: ClassVar[int] = 9  # the shares that the loop means to leave for truncation
     spread: ClassVar[float] = 1.18  # by which the longest probe is taken to exceed the error
@@ -60,9 +67,9 @@ class Judge:
         A further probe lowers the safety factor, and a further column of the sketch the error.
         """
         samples = self.samples
-        norm = self.last[1] if self.last else samples.norm(samples.seen)
+        norm = self.last.norm if self.last else samples.norm(samples.seen)
         allowed = self.target.allowed(norm, samples.unit)
-        room = self.last[2] if self.last else allowed * (1 - self.planned / SHARES)
+        room = self.last.room if self.last else allowed * (1 - self.planned / SHARES)
         table = certificate.safety_factors(samples, self.risk)
         counts, factors = np.array(list(table)), self.spread * np.array(list(table.values()))
         # If the probes bound H itself, B's error and what truncation drops add up as squares.
@@ -80,7 +87,7 @@ class Judge:
         passing = self._passing(SPARE_PROBES)
         if not self.target.rank:
             return passing
-        error = self.last[0] if self.last else math.inf
+        error = self.last.error if self.last else math.inf
         return max(passing, min(error, self.samples.norm(self.samples.seen)) / REFRESH)
 
     @property
@@ -125,7 +132,7 @@ class Judge:
         samples, target, best = self.samples, self.target, contest.best
         assert best is not None and best.candidate is not None
         result, steering = self._result(best.candidate), samples.steering(width)
-        self.last = best.error, result.least_norm, target.room(result, samples.unit)
+        self.last = Look(best.error, result.least_norm, target.room(result, samples.unit))
         self._require_symmetry(result, best.error)
         if not stop and target.rank_is_too_low(result, best.error, samples.unit):
             stop = Stop.RANK
@@ -168,9 +175,8 @@ class Judge:
             return passed, True
         room = self.target.room(result, samples.unit)
         if probes_needed(samples, proof.longest, room, self.risk) <= count + more:
-            proof = prove(
-                samples, result.B, joined(proof.probes, samples.probes(more)), floor, self.risk
-            )
+            probes = joined(proof.probes, samples.probes(more))
+            proof = prove(samples, result.B, probes, floor, self.risk)
         passed = self._passed(method, result, proof)
         return passed or Outcome(method, result, proof), bool(passed)
 
@@ -240,10 +246,8 @@ class Judge:
         """The outcome with the warning that `stop` has kept it from the target."""
         samples, target, noise, norm = self.samples, self.target, self.noise, outcome.norm()
         refuse_stale_file(samples, noise, outcome.result.distance)
-        if stop is Stop.FLOOR and not isinstance(
-            target, Tolerance
-        ):  # a skew part may be that floor
-            refuse_asymmetry(samples, noise, max(self._passing() + noise.floor, 0))
+        if stop is Stop.FLOOR and self.last and not isinstance(target, Tolerance):
+            refuse_asymmetry(samples, noise, max(self.last.room, 0))  # if that is the floor's cause
         stops = [Stop.UNFIT if samples.vectors is Vectors.OTHER else stop]
         if stop is not Stop.FLOOR and noise.floor > target.allowed(norm, samples.unit) > 0:
             stops.append(Stop.FLOOR)

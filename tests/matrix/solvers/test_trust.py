@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 from scipy.stats import binom
 
 import hodlr
-from hodlr._matrix.probes import Probes
+from hodlr._matrix.probes import Probes, of_products
 from tests.helpers import random, relative, smooth
 
 N = 150
@@ -295,3 +295,35 @@ def test_a_refusal_states_the_error_whatever_the_scales(scale):
         identity_for(1 + 2 * UNITS[0], scale).solve(UNITS[1])
     with pytest.raises(LinAlgError, match=r"logarithm may be off by 9\."):
         identity_for(np.full(900, 1.01), scale).slogdet()
+    with pytest.raises(LinAlgError, match=r"logarithm may be off by [45]\."):  # with no trace
+        identity_for(1 + 0.1 * (-1) ** np.arange(900), scale).slogdet()
+    with pytest.raises(LinAlgError, match=r"logarithm may be off by 1e\+200"):
+        identity_for(1 + 1e200 * UNITS[0], scale).slogdet()
+    with pytest.raises(LinAlgError, match=r"relative error may be 0\.3\."):  # by regression
+        identity_for(1 + 0.3 * UNITS[0], scale, length=0.01).solve(UNITS[0])
+
+
+def test_a_solution_is_judged_by_its_own_residual(rng):
+    """A misses H along one complex vector, whose conjugate is orthogonal to it."""
+    u, w = np.sign(random(rng, 900)) / 30, np.resize([1, 1j], 900) / 30
+    H = hodlr.best_approximation(UNITS + 0j, 1, leaf_size=64)
+    E, G = 0.2 * np.outer(u, w.conj()), random(rng, (900, 200), complex) / 2**0.5
+    probes = Probes.of(G, E @ G), Probes.of(G, E.conj().T @ G)
+    H = hodlr.HODLR(H.tree, H._factors, H.leaves, H.report, probes=probes)
+    assert relative(H.solve(w.conj()), np.linalg.solve(UNITS + E, w.conj())) < 1e-12
+    with pytest.raises(LinAlgError, match=r"relative error may be 0\.2"):
+        H.solve(w)
+
+
+def test_only_residuals_that_the_fit_has_lowered_are_scaled_up(rng):
+    H, G, R = hodlr.best_approximation(np.tri(40), 1), *random(rng, (2, 40, 6))
+    products = [(G, H @ G + R), (G, H.T @ G + R)]
+    forward, adjoint = of_products(H.tree, H._factors, H.leaves, products, error=99, fresh=2)
+    assert relative(forward.residuals[:, :2], R[:, :2]) < 1e-6
+    assert norm(forward.residuals[:, 2:]) / 2 == pytest.approx(99)
+    assert relative(adjoint.residuals, R * 99 / (norm(R) / 6**0.5)) < 1e-6
+
+
+def test_the_bound_of_an_exact_inverse_still_counts_round_off(rng):
+    H = hodlr.approximate(np.eye(8), rtol=0.1, rng=rng)
+    assert 1e-16 < H.inverse().report.error_bound < 1e-12

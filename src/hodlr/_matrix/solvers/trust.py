@@ -102,7 +102,7 @@ class Trust:
         A regression finds the first even if the probes happen to be short along those directions.
         """
         U, s, _ = np.linalg.svd(FG := self.FCG / self.C, full_matrices=False)
-        U = U[:, : max(1, min(DIRECTIONS, FG.shape[1] - 1))]
+        U = U[:, :DIRECTIONS]
         slopes, doubts = _regression(adj(U) @ self.G, adj(U) @ FG)
         least = np.linalg.svdvals(np.eye(len(slopes)) + slopes)[-1] - doubts.max()
         return float(least), float(s[0]) / math.sqrt(FG.shape[1])
