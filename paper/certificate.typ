@@ -59,7 +59,7 @@ This is the library's only test, and `hodlr.bounds.largest_probe_factor` returns
 
   *For* $j = 1, 2, ...$:
 
-  + Widen the sketch until four _steering_ probes, which prove nothing, suggest that the best estimate $B_j$ will pass.
+  + Widen the sketch until two _steering_ probes, which prove nothing, suggest that the best estimate $B_j$ will pass.
   + Let $H$ be the best HODLR($k$) approximation of $B_j$, and keep the singular values of $B_j$'s blocks.
   + Draw as many new probes $g$ as the steering probes suggest, and set $e = c max norm(A g - B_j g)$, with the corollary's $c$ for the risk $delta \/ (j (j + 1))$.
   + *Return* $H$ if the theorem, with this $e$, bounds $norm(A - H) \/ norm(A - A^star)$ by $rho$.

@@ -22,7 +22,7 @@ It is a bound for the worst $b$, and too cautious to refuse an answer by. For th
 
 - The error $F x$ of a solution is estimated at 0.06 of $x$, from the residual $norm((A - H) x)$ and the typical gain $norm(F) \/ norm(A - H)$; or its part along $x$ is estimated at 0.25.
 - The error of a log-determinant, about $abs(tr F) + norm(F)^2 \/ 2$, is estimated at 2.
-- These estimates are of first order in $F$. If $A$ is much nearer to singular than $H$, then $I + F$ is nearly singular, and any answer can be wholly wrong. So with $U$ the two leading left singular vectors of $F G$, the library regresses $U^adj F G$ on $U^adj G$. That gives $U^adj F U$ even if the probes happen to be short along $U$. Every answer is refused if the least singular value of $I + U^adj F U$, less its standard error, is below 0.65, or if the largest of $F$ is estimated at 1.5.
+- These estimates are of first order in $F$. If $A$ is much nearer to singular than $H$, then $I + F$ is nearly singular, and any answer can be wholly wrong. So with $U$ the two leading left singular vectors of $F G$, the library regresses $U^adj F G$ on $U^adj G$. That gives $U^adj F U$ even if the probes happen to be short along $U$. Every answer is refused if the least singular value of $I + U^adj F U$, less its standard error, is below 0.65, or if the largest of $F$ is estimated at 1.5. A transpose has no fresh probes and the same eigenvalues, so it takes that least value from $H$.
 
 == An inverse from the exchanged sketch
 

@@ -5,7 +5,7 @@ import math
 import os
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -308,7 +308,12 @@ class HODLR(OnTree):
         probes, adjoint = self._side(0), self._side(1)
         if not (probes and adjoint):
             return None
-        return Trust(self.tree, self._solver, probes, adjoint, self._weights)
+        trust = Trust(self.tree, self._solver, probes, adjoint, self._weights)
+        if adjoint.fresh > probes.fresh:
+            # Vectors that H was fitted to can hide a direction. The adjoint is as near to singular.
+            mirror = self._flipped(self._factors.adjoint(), adj(self.leaves), *self._probes)._trust
+            trust.least_singular_value = cast(Trust, mirror).least_singular_value
+        return trust
 
     def solve(self, b: ArrayLike, *, check: bool = True) -> Array:
         """Solve ``H x = b``, for a dense or sparse `b` of shape ``(n,)`` or ``(n, columns)``.

@@ -98,10 +98,12 @@ def of_sum(terms: list[tuple[Probes, Array]], C: Array) -> Probes:
 
     Each residual stands for the whole sum's, and so is weighted by the inverse of its term's share.
     Estimates that are linear in the error are then unbiased, and its norm is not underestimated.
+    They prove nothing, so all count as fresh if some are.
     """
     total = sum(probes.vectors.shape[1] for probes, _ in terms)
     residuals = [
         probes.residuals * (total / probes.vectors.shape[1] * norm(C / own) / math.sqrt(len(C)))
         for probes, own in terms
     ]
-    return Probes.of(np.hstack([probes.vectors for probes, _ in terms]), np.hstack(residuals))
+    vectors = np.hstack([probes.vectors for probes, _ in terms])
+    return Probes.of(vectors, np.hstack(residuals), total * any(x.fresh for x, _ in terms))

@@ -1,6 +1,7 @@
 """An answer that means nothing for A is refused, unless the answer for H itself is asked for."""
 
 import pickle
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -313,6 +314,17 @@ def test_a_solution_is_judged_by_its_own_residual(rng):
     assert relative(H.solve(w.conj()), np.linalg.solve(UNITS + E, w.conj())) < 1e-12
     with pytest.raises(LinAlgError, match=r"relative error may be 0\.2"):
         H.solve(w)
+
+
+def test_a_transpose_is_judged_by_the_fresh_probes_too():
+    """The vectors of the adjoint's side have been fitted, and show no error at all."""
+    H, blind = identity_for(1 - UNITS[0]), identity_for(1 + 1e-9 * UNITS[0])._probes[0]
+    H = hodlr.HODLR(
+        H.tree, H._factors, H.leaves, H.report, probes=(replace(H._probes[0], fresh=4), blind)
+    )
+    for G in H.T, (H + H).T:
+        with pytest.raises(LinAlgError, match="nearer to singular"):
+            G.slogdet()
 
 
 def test_only_residuals_that_the_fit_has_lowered_are_scaled_up(rng):

@@ -89,23 +89,28 @@ class Trust:
 
     def _check_spectrum(self, answer: str) -> None:
         """The other estimates are of first order in F, and miss an eigenvalue of F near -1."""
-        least, most = self._singular_values
-        if not least > LEAST_SINGULAR_VALUE:
+        if not self.least_singular_value > LEAST_SINGULAR_VALUE:
             self._refuse(answer, "A may be far nearer to singular than H")
-        if not most < LARGEST_SINGULAR_VALUE:
+        if not (most := self._leading[1]) < LARGEST_SINGULAR_VALUE:
             self._refuse(answer, f"some solutions are off by about {most:.1g} times their size")
 
     @cached_property
-    def _singular_values(self) -> tuple[float, float]:
-        """The least of ``I + F`` on F's leading directions, less its standard error; F's largest.
+    def _leading(self) -> tuple[Array, float]:
+        """The leading left singular vectors of F, and its largest singular value."""
+        U, s, _ = np.linalg.svd(self.FCG / self.C, full_matrices=False)
+        return U[:, :DIRECTIONS].copy(), float(s[0]) / math.sqrt(self.G.shape[1])
 
-        A regression finds the first even if the probes happen to be short along those directions.
+    @cached_property
+    def least_singular_value(self) -> float:
+        """That of ``I + F`` on the leading directions of F, less its standard error.
+
+        A regression finds it even if the probes happen to be short along those directions.
         """
-        U, s, _ = np.linalg.svd(FG := self.FCG / self.C, full_matrices=False)
-        U = U[:, :DIRECTIONS]
-        slopes, doubts = _regression(adj(U) @ self.G, adj(U) @ FG)
-        least = np.linalg.svdvals(np.eye(len(slopes)) + slopes)[-1] - doubts.max()
-        return float(least), float(s[0]) / math.sqrt(FG.shape[1])
+        if self.size == math.inf:
+            return 0
+        U = adj(self._leading[0])
+        slopes, doubts = _regression(U @ self.G, U @ (self.FCG / self.C))
+        return float(np.linalg.svdvals(np.eye(len(slopes)) + slopes)[-1] - doubts.max())
 
     def _refuse(self, answer: str, finding: str) -> NoReturn:
         scaling = (
