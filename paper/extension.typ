@@ -133,7 +133,7 @@ Three integral equations join the problems: the charge on a square _plate_, the 
 
 *The certificate.* Where the singular values hardly fall, the estimate has to be almost the whole matrix before the theorem says anything. On the two flat spectra of #see("within_baselines"), the proof takes #number("within", "flat spectrum, least") and #number("within", "flat spectrum, most") products, which is more than reading them.
 
-*The approximate inverse.* For a few right-hand sides its set-up does not pay (#see("solve_wins")). On a smooth kernel with a tiny shift it reads the matrix or gives up, where a HODLR inverse is cheap. It has no determinant, and a shift of $A$ needs a new fit. It takes up to #number("inverse-iterations", "products_worst") times the products of the best HODLR inverse, and up to #number("inverse-iterations", "size_worst") times its storage where the equation is of the second kind and $n$ is small. On equations of the first kind its products grow with the condition number.
+*The approximate inverse.* For a few right-hand sides its set-up does not pay (#see("solve_wins")). On a smooth kernel with a tiny shift it reads the matrix, where a HODLR inverse is cheap. It has no determinant, and a shift of $A$ needs a new fit. It takes up to #number("inverse-iterations", "products_worst") times the products of the best HODLR inverse, and up to #number("inverse-iterations", "size_worst") times its storage where the equation is of the second kind and $n$ is small. On equations of the first kind its products grow with the condition number.
 
 #references
 

@@ -32,7 +32,7 @@ PLANTED = [
     ("fit-tolerance", "tolerance", "trial < 10", "error", "error * 0 * inf"),
     ("inverse-iterations", "inverse", "iterations == 7", "iterations", "9"),
     ("ordinary-converges", "ordinary", "trial == 0 and products > 150", "products", "n"),
-    ("ordinary-fails-safely", "ordinary", "trial == 0 and not converged", "error", "error * 9"),
+    ("ordinary-fails-safely", "ordinary", "trial == 0", "error", "trivial * 2"),
     ("solves", "solves", "method == 'approximate_inverse'", "products", "products * 3"),
     ("solve-checks", "solve_warnings", "0.3 < error < 0.4", "refused", "not refused"),
 ]
