@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .blocks import adj, diagonals, norm, squares
+from .blocks import norm
 from .checks import Array, Seed, count
 from .gaussian import gaussian
 from .operator import Operator, chunks
@@ -18,14 +18,6 @@ def estimate(images: Array) -> float:
 def largest(images: Array) -> float:
     """The length of the longest image."""
     return float(norm(images, axis=0).max())
-
-
-def concentration(images: Array) -> float:
-    """An estimate of ``||E^H E||_F^2 / ||E||_F^4``, which is 1 if E has rank one, from overlaps."""
-    unit, probes = images / (estimate(images) or 1), images.shape[1]
-    overlaps = squares(adj(unit) @ unit)
-    diagonals(overlaps)[:] = 0
-    return max(float(overlaps.sum()), 1e-6) / max(probes * (probes - 1), 1)
 
 
 def estimate_error(A: Any, H: Any, *, probes: int = 20, rng: Seed = None) -> float:
