@@ -440,7 +440,7 @@ experiments:
       held_out_n: 64
       repeats: {problems: [{name: sphere, n: 128}], trials: 5}
   ordinary:
-    mem_mb: 600
+    mem_mb: 1000
     minutes: 5
     parameters:
       systems:
