@@ -124,9 +124,8 @@ class Solver:
             return self.leaves.dtype.type(0), -np.inf
         sign = np.prod([signs.prod() for signs, _ in self.factorization.pivots])
         total = sum(logs.sum() for _, logs in self.factorization.pivots)
-        total -= (
-            np.log(np.compress(self.real_rows[:, 0], self.scales, 1)).sum() if self.scales else 0
-        )
+        if self.scales:
+            total -= np.log(np.compress(self.real_rows[:, 0], self.scales, 1)).sum()
         return sign / abs(sign), float(total - self.padding * np.log(self.scale))
 
     def inverse_diagonal(self) -> Array | None:

@@ -41,6 +41,7 @@ class Trust:
         try:
             dtype = np.result_type(solver.leaves, residuals)
             self.FCG = tree.unpad(solver.solve(tree.pad(residuals), dtype))
+            self.FG = self.FCG / self.C  # with ``C^-1 F C`` for F, which has the same eigenvalues
             self.size = estimate(self.FCG)
         except LinAlgError:
             self.size = math.inf
@@ -69,7 +70,7 @@ class Trust:
         residuals = adj(self.adjoint.residuals) @ X / math.sqrt(self.adjoint.vectors.shape[1])
         typical = np.max(norm(residuals, axis=0)) / self.error * self.size
         U = (X / self.C / norm(X / self.C, axis=0)).T[:, None].conj()
-        slopes, doubts = _regression(U @ self.G, U @ (self.FCG / self.C))
+        slopes, doubts = _regression(U @ self.G, U @ self.FG)
         aligned = np.max(abs(slopes) + doubts)
         if not (typical < TYPICAL_ERROR and aligned < ALIGNED_ERROR):
             self._refuse(answer, f"its relative error may be {max(typical, aligned):.1g}")
@@ -81,8 +82,8 @@ class Trust:
             if self.error > ROUND_OFF * self.solver.eps * self.solver.scale:
                 self._refuse("determinant", "H is singular")
             return
-        FG = self.FCG / self.C  # with ``C^-1 F C`` for F, which has the same eigenvalues
-        error = abs(np.vdot(self.G, FG)) / FG.shape[1] + min(estimate(FG), 1e100) ** 2 / 2
+        trace = np.vdot(self.G, self.FG) / self.G.shape[1]
+        error = abs(trace) + min(estimate(self.FG), 1e100) ** 2 / 2
         if not error < DETERMINANT_ERROR:
             self._refuse("determinant", f"its logarithm may be off by {error:.1g}")
         self._check_spectrum("determinant")
@@ -97,7 +98,7 @@ class Trust:
     @cached_property
     def _leading(self) -> tuple[Array, float]:
         """The leading left singular vectors of F, and its largest singular value."""
-        U, s, _ = np.linalg.svd(self.FCG / self.C, full_matrices=False)
+        U, s, _ = np.linalg.svd(self.FG, full_matrices=False)
         return U[:, :DIRECTIONS].copy(), float(s[0]) / math.sqrt(self.G.shape[1])
 
     @cached_property
@@ -109,7 +110,7 @@ class Trust:
         if self.size == math.inf:
             return 0
         U = adj(self._leading[0])
-        slopes, doubts = _regression(U @ self.G, U @ (self.FCG / self.C))
+        slopes, doubts = _regression(U @ self.G, U @ self.FG)
         return float(np.linalg.svdvals(np.eye(len(slopes)) + slopes)[-1] - doubts.max())
 
     def _refuse(self, answer: str, finding: str) -> NoReturn:
