@@ -1,90 +1,73 @@
-"""Harwell-Boeing and Rutherford-Boeing.
+"""Harwell-Boeing and Rutherford-Boeing, by fortranformat.
 
 SciPy's reader takes only real unsymmetric matrices with no right-hand side, which leaves out
 most of the published ones.
 """
 
 import re
-from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 import scipy.sparse
+from fortranformat import FortranRecordReader
 
-from . import fortran
-from .limits import Limit
-from .lines import numbered
 from .market import mirrored
 from .wanted import Wanted
 
-THIRD_LINE = re.compile(r"\s*([rcpi])([surhz])([ae])\s+(\d+)\s+(\d+)\s+(\d+)", re.I)
+HEADER = re.compile(
+    r".*\n([\d ]+)\n *([rcpi])([surhz])([ae]) +(\d+) +(\d+) +(\d+).*\n(.*\(.*)", re.I
+)
+FORMAT = re.compile(r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)")  # up to three brackets deep
+EXPONENT = re.compile(r"D|(?<=[\d.])(?=[-+]\d+(?!\S))")  # as in 1.5D+01 and 0.2+001
 SYMMETRIES = {"s": "symmetric", "h": "hermitian", "z": "skew-symmetric"}
 
 
-def recognizes(start: str) -> bool:
-    lines = start.splitlines()
-    return len(lines) > 3 and bool(THIRD_LINE.match(lines[2])) and "(" in lines[3]
+def _section(cards: list[str], layout: str, count: int, what: str) -> Any:
+    """The numbers on these cards.
 
-
-def _section(stream: IO[bytes], place: range, layout: str, count: int, what: str) -> Any:
-    """The numbers on the cards at `place`, which counts from the end of the first four lines."""
-
-    def cards() -> Iterator[str]:
-        body = (line for number, line in numbered(stream) if number > 4 and line.strip())
-        return islice(body, place.start, place.stop)
-
-    def taken(numbers: Iterator[float]) -> Any:
-        found = np.fromiter(islice(numbers, count + 1), float)
-        if len(found) != count:
-            raise ValueError(f"it has {len(found) if len(found) < count else 'more'}")
-        return found
-
-    with suppress(ValueError):
-        return taken(fortran.in_columns(cards(), layout, count, blanks=False))
-    with suppress(ValueError):
-        return taken(fortran.between_spaces(cards(), layout))
+    Many programs, SciPy among them, separate the numbers by spaces and ignore the columns that they
+    declare. Such words are taken as they stand, unless the format implies a point or a scale.
+    """
+    words = EXPONENT.sub("E", " ".join(cards).upper()).split()
+    needed = "" if "I" in layout else "E" if "P" in layout else "."
+    if len(words) == count and all(needed in word for word in words):
+        with suppress(ValueError):
+            return np.array(words, float)
     try:
-        return taken(fortran.in_columns(cards(), layout, count, blanks=True))
-    except ValueError as error:
-        raise ValueError(f"its header promises {count} {what} as ({layout}), and {error}") from None
+        reader = FortranRecordReader(layout)
+        found = [x for card in cards for x in reader.read(card.rstrip()) if x is not None]
+    except Exception as error:  # fortranformat's have no common class
+        raise ValueError(f"its {what} do not keep to the format {layout}: {error}") from None
+    if len(found) < count:
+        raise ValueError(f"its header promises {count} {what} as {layout}, and it has {len(found)}")
+    return np.array(found[:count], float)
 
 
-def read(stream: IO[bytes], limit: Limit, wanted: Wanted) -> Any:
-    _, second, third, fourth = (line for _, line in islice(numbered(stream), 4))
-    field, symmetry, storage, *sizes = re.findall(THIRD_LINE, third.lower())[0]
+def read(text: str, header: re.Match[str], wanted: Wanted) -> Any:
+    counts, field, symmetry, storage, *sizes, formats = map(str.lower, header.groups())
     rows, columns, entries = map(int, sizes)
-    limit.sparse((rows, columns), entries)
     if storage == "e":
         raise ValueError("it holds unassembled elements, which cannot be read")
-    wanted.check((rows, columns))
-    _, *cards = [*map(int, second.split()), 0, 0, 0, 0]
-    layouts = [*fortran.formats(fourth), "", "", ""]
-    # Right-hand sides add a line to the header.
-    ends = np.cumsum([1 if cards[3] else 0, *cards[:3]])
+    wanted.check((rows, columns), sparse=True)
+    wanted.limit(16 * entries)
+    _, *lengths = [*map(int, counts.split()), 0, 0, 0, 0]
+    ends = np.cumsum([1 if lengths[3] else 0, *lengths[:3]])  # right-hand sides add a header line
+    cards = list(filter(str.strip, text[header.end() :].splitlines()))
+    layouts = [*FORMAT.findall(formats.upper()), "", "", ""]
 
     def section(i: int, count: int, what: str) -> Any:
-        return _section(stream, range(ends[i], ends[i + 1]), layouts[i], count, what)
+        return _section(cards[ends[i] : ends[i + 1]], layouts[i], count, what)
 
-    def positions(i: int, count: int, what: str, largest: int) -> Any:
-        found = section(i, count, what)
-        if ((found < 1) | (found > largest) | (found % 1 != 0)).any():
-            raise ValueError(f"its {what} must be whole numbers from 1 to {largest}")
-        return found.astype(scipy.sparse.get_index_dtype(maxval=largest)) - 1
-
-    pointers = positions(0, columns + 1, "column pointers", entries + 1)
-    if pointers[-1] != entries:
+    pointers, indices = section(0, columns + 1, "pointers"), section(1, entries, "row indices")
+    if pointers[-1] != entries + 1:
         raise ValueError(
-            f"its header promises {entries} entries, and its columns have {pointers[-1]}"
+            f"it promises {entries} entries, and its columns have {pointers[-1] - 1:g}"
         )
-    indices = positions(1, entries, "row indices", rows)
-    if field == "p":
-        data = np.ones(entries)
-    elif field == "c":
-        data = section(2, 2 * entries, "values").view(complex)
-    else:
-        data = section(2, entries, "values")
-    A = scipy.sparse.csc_array((data, indices, pointers), (rows, columns))
-    A.check_format(full_check=True)
-    return mirrored(A.tocoo(copy=False), SYMMETRIES.get(symmetry, "general"))
+    if ((indices < 1) | (indices > rows) | (indices % 1 != 0)).any():
+        raise ValueError(f"its row indices must be whole numbers from 1 to {rows}")
+    count = 2 * entries if field == "c" else entries
+    values = np.ones(count) if field == "p" else section(2, count, "values")
+    parts = values.view(complex if field == "c" else float), indices - 1, pointers - 1
+    (A := scipy.sparse.csc_array(parts, (rows, columns))).check_format(full_check=True)
+    return mirrored(A.tocoo(), SYMMETRIES.get(symmetry, "general"))

@@ -1,38 +1,27 @@
-"""Matrix Market. SciPy's reader stops a number at the first odd character, so "1,5" would be 1."""
+"""Matrix Market, by SciPy.
+
+Its reader stops a number at the first odd character, so that "1,5" is 1 and "2D+01" is 2. It also
+fills up a truncated symmetric array with zeros, and adds up both triangles of a symmetric file.
+"""
 
 import re
 from collections.abc import Iterator
-from typing import IO, Any
+from io import BytesIO
+from itertools import chain
+from typing import Any
 
 import numpy as np
+import scipy.io
 import scipy.sparse
 
-from .limits import Limit
-from .lines import numbered
 from .wanted import Wanted
 
-NUMBER = r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|nan|inf(?:inity)?)"
-FIELDS = {
-    "pattern": [],
-    "real": [NUMBER],
-    "double": [NUMBER],
-    "complex": [NUMBER, NUMBER],
-    "integer": [r"[-+]?\d+"],
-    "unsigned-integer": [r"\d+"],
-}
-MIRRORS: dict[str, Any] = {
-    "symmetric": np.positive,
-    "hermitian": np.conj,
-    "skew-symmetric": np.negative,
-}
-BANNER = re.compile(
-    rf"%%matrixmarket matrix (array(?! pattern)|coordinate) ({'|'.join(FIELDS)}) "
-    rf"(general|{'|'.join(MIRRORS)})"
-)
-
-
-def recognizes(start: str) -> bool:
-    return start.lstrip().lower().startswith("%%matrixmarket")
+HEADER = re.compile(r"\s*%%matrixmarket[ \t]+(.*)\s*(?:%.*\s*)*(.*)", re.I)
+# To check its lines, a file's digits all become 0, which leaves few lines that differ.
+ZEROS = bytes.maketrans(b"123456789", b"000000000")
+REAL = rb"[-+]?((0+\.?0*|\.0+)(e[-+]?0+)?|nan|inf(inity)?)"
+CHUNK = 2**17  # characters that are checked at a time, so that they stay in the cache
+FIELDS = {"pattern": [], "complex": [REAL, REAL], "integer": [rb"[-+]?0+"]}
 
 
 def mirrored(A: Any, symmetry: str) -> Any:
@@ -40,86 +29,47 @@ def mirrored(A: Any, symmetry: str) -> Any:
     if symmetry == "general":
         return A
     if (A.row < A.col).any() and (A.row > A.col).any():
-        raise ValueError(
-            f"it is marked {symmetry} and lists both triangles: list one, or mark it general"
-        )
+        raise ValueError(f"it is marked {symmetry} and lists both triangles: mark it general")
     if symmetry == "skew-symmetric" and A.diagonal().any():
         raise ValueError("it is marked skew-symmetric and has entries on its diagonal")
-    off = A.row != A.col
-    data = MIRRORS[symmetry](A.data[off])
-    other = scipy.sparse.csr_array((data, (A.col[off], A.row[off])), A.shape)
-    return A + other
+    other = (A - scipy.sparse.diags_array(A.diagonal(), dtype=A.dtype)).T
+    return A + {"symmetric": other, "hermitian": other.conj(), "skew-symmetric": -other}[symmetry]
 
 
-def _table(body: Iterator[tuple[int, str]], parts: list[str], promised: int, kind: str) -> Any:
-    """The entries, one in each row."""
-    entry = re.compile(r"\s+".join(parts))
-
-    def numbers() -> Iterator[str]:
-        found = 0
-        for number, line in body:
-            if not entry.fullmatch(line):
-                raise ValueError(
-                    f"line {number} is not an entry of a '{kind}' matrix: {line[:60]!r}"
-                )
-            found += 1
-            if found <= promised:
-                yield from line.split()
-        if found != promised:
-            state = "is truncated" if found < promised else "has too many entries"
-            raise ValueError(f"it {state}: its header promises {promised}, and it has {found}")
-
-    return np.fromiter(map(float, numbers()), float).reshape(promised, len(parts))
+def _entries(text: str, start: int, parts: list[bytes], field: str) -> Iterator[bytes]:
+    """The lines from `start` on, checked, without comments and plus signs, which SciPy refuses."""
+    entry, checked = re.compile(rb"\s*(%b)?\s*" % rb"\s+".join(parts), re.I), set[bytes]()
+    while start < len(text):
+        end = text.find("\n", start + CHUNK) + 1 or len(text)
+        lines = text[start:end].encode()
+        lines = re.sub(rb"(?m)^[ \t]*%.*", b"", lines) if b"%" in lines else lines
+        outlines = lines.translate(ZEROS).split(b"\n")
+        checked |= (new := set(outlines) - checked)
+        if odd := [outlines.index(line) for line in new if not entry.fullmatch(line)]:
+            number, line = text.count("\n", 0, start) + min(odd) + 1, lines.split(b"\n")[min(odd)]
+            message = f"line {number} is not an entry of a '{field}' matrix: {line.decode()[:60]!r}"
+            raise ValueError(message)
+        yield lines.replace(b"+", b"")
+        start = end
 
 
-def _values(columns: Any, field: str) -> Any:
-    if field == "pattern":
-        return np.ones(len(columns))
-    return np.ascontiguousarray(columns).view(complex if field == "complex" else float)[:, 0]
+def _words(text: memoryview) -> int:
+    return int(np.count_nonzero(np.diff(np.frombuffer(text, np.uint8) > ord(" "))) + 1) // 2
 
 
-def _from_triangle(values: Any, n: int, symmetry: str, below: int) -> Any:
-    """The triangle starts `below` the diagonal, and is listed by columns."""
-    A, start = np.zeros((n, n), values.dtype), 0
-    for j in range(n):
-        column = values[start : start + n - j - below]
-        A[j, j + below :] = MIRRORS[symmetry](column)
-        A[j + below :, j] = column
-        start += len(column)
-    return A
-
-
-def read(stream: IO[bytes], limit: Limit, wanted: Wanted) -> Any:
-    lines = ((i, line.strip().lower()) for i, line in numbered(stream) if line.strip())
-    if not (banner := BANNER.fullmatch(" ".join(next(lines)[1].split()))):
-        raise ValueError(
-            "its first line must be like '%%MatrixMarket matrix coordinate real general'"
-        )
-    layout, field, symmetry = banner.groups()
-    body = ((i, line) for i, line in lines if not line.startswith("%"))
-    _, sizes = next(body, (0, ""))
-    if not re.fullmatch(r"\d+\s+\d+" if layout == "array" else r"\d+\s+\d+\s+\d+", sizes):
-        raise ValueError(f"{sizes[:60]!r} is not the line of sizes of a '{layout}' matrix")
-    rows, columns, *entries = map(int, sizes.split())
-    shape, parts, kind = (rows, columns), FIELDS[field], f"{layout} {field}"
-    wanted.check(shape)
-    if symmetry != "general" and rows != columns:
-        raise ValueError(f"it is marked {symmetry}, and has shape {shape}")
-
-    if layout == "coordinate":
-        limit.sparse(shape, entries[0])
-        table = _table(body, [r"\d+", r"\d+", *parts], entries[0], kind)
-        if ((table[:, :2] < 1) | (table[:, :2] > shape)).any():
-            raise ValueError(f"it has an index outside its shape {shape}; indices start at 1")
-        index = scipy.sparse.get_index_dtype(maxval=max(shape))
-        places = tuple(table[:, axis].astype(index) - 1 for axis in (0, 1))
-        A = scipy.sparse.coo_array((_values(table[:, 2:], field), places), shape)
-        del table
-        return mirrored(A, symmetry)
-
-    limit.dense(shape, 8 * len(parts))
-    if symmetry == "general":
-        return _values(_table(body, parts, rows * columns, kind), field).reshape(columns, rows).T
-    below = 1 if symmetry == "skew-symmetric" else 0
-    table = _table(body, parts, (rows - below) * (rows - below + 1) // 2, kind)
-    return _from_triangle(_values(table, field), rows, symmetry, below)
+def read(text: str, header: re.Match[str], wanted: Wanted) -> Any:
+    start = f"%%MatrixMarket {header[1].lower()}\n{header[2]}".encode()
+    n, columns, entries, layout, field, symmetry = scipy.io.mminfo(BytesIO(start))
+    wanted.check((n, columns), sparse := layout == "coordinate")
+    wanted.limit(16 * entries)
+    if symmetry != "general" and n != columns:
+        raise ValueError(f"it is marked {symmetry}, and has shape {(n, columns)}")
+    parts = [rb"0+", rb"0+"] * sparse + FIELDS.get(field.removeprefix("unsigned-"), [REAL])
+    start = start.replace(symmetry.encode(), b"general") if sparse else start
+    (file := BytesIO()).writelines(chain([start], _entries(text, header.end(), parts, field)))
+    if symmetry != "general" and not sparse:
+        promised = n * (n - 1 if symmetry == "skew-symmetric" else n + 1) // 2
+        if (found := _words(file.getbuffer()[len(start) :]) // len(parts)) != promised:
+            raise ValueError(f"its header promises {promised} entries, and it has {found}")
+    file.seek(0)
+    return mirrored(scipy.io.mmread(file), symmetry if sparse else "general")

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..api import Job, record
-from ..formats.limits import GIGABYTES
+from ..formats.wanted import GIGABYTES
 from ..outputs import Output, outputs_of
 from ..paper import target
 from ..problems.files import megabytes_to_read, split_name

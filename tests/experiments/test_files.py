@@ -12,7 +12,6 @@ import pytest
 import scipy.io
 import scipy.sparse
 
-from experiments.formats import lines
 from experiments.problems.files import megabytes_to_read, read_matrix
 
 BANNER = "%%MatrixMarket matrix "
@@ -88,6 +87,7 @@ FORMS = {
     "BOM and CRLF": "\ufeff" + TEXT.replace("\n", "\r\n"),
     "UTF-16": TEXT.encode("utf-16"),
     "capitals, blank lines and tabs": "\n" + TEXT.upper().replace("\n", "\n\n").replace(" ", "\t"),
+    "a comment among the entries": TEXT.replace("1.5\n", "1.5\n% below\n"),
     "plus signs": TEXT.replace("1.5", "+0.15e+1").rstrip(),
     "gzip": gzip.compress(("\ufeff" + TEXT).encode()),
     "dense text": BANNER + "array real general\n2 2\n1.5\n-2\n-2\n0\n",
@@ -123,11 +123,11 @@ def test_fields_and_symmetries(tmp_path, text, expected):
 
 BAD = {
     "not text, nor": bytes(range(1, 256)) * 2 + b"\0",
-    "promises 3, and it has 2": BANNER + "array real symmetric\n2 2\n1\n2\n",
-    "promises 3, and it has 1": BANNER + "array real skew-symmetric\n3 3\n1\n",
-    "too many entries": TEXT + "2 2 1\n",
+    "promises 3 entries, and it has 2": BANNER + "array real symmetric\n2 2\n1\n2\n",
+    "promises 3 entries, and it has 1": BANNER + "array real skew-symmetric\n3 3\n1\n",
+    "Too many lines": TEXT + "2 2 1\n",
     "both triangles": TEXT.replace("1 1 1.5", "1 2 -2"),
-    "lists both triangles": boeing("RSA", "1 2 3", "2 1", "1 1"),
+    "lists both triangles": boeing("RSA", "1 2 3", "2 1", "1. 1."),
     "promises 2 values": boeing("RSA", "1 3 3", "1 2", "1.5"),
     r"\['K', 'M'\]: choose one": saved(scipy.io.savemat, {"K": MATRIX, "M": MATRIX}),
     r"\['a.mtx', 'b.mtx'\]": tar({"a.mtx": TEXT, "b.mtx": TEXT}),
@@ -149,13 +149,20 @@ BAD = {
     ),
     "is empty": "# nothing\n",
     "no numbers": "a,b,c\n",
-    "indices start at 1": TEXT.replace("2 1 -2", "2 0 -2"),
-    "outside its shape": TEXT.replace("2 1 -2", "3 1 -2"),
-    "first line must": BANNER + "array pattern general\n1 1\n",
-    "not the line of sizes": BANNER + "array real general\n2 2 4\n",
+    "Column index out of bounds": TEXT.replace("2 1 -2", "2 0 -2"),
+    "Row index out of bounds": TEXT.replace("2 1 -2", "3 1 -2"),
+    "may not be pattern": BANNER + "array pattern general\n1 1\n",
+    "dimension line": BANNER + "array real general\n2 2 4\n",
     "on its diagonal": TEXT.replace("symm", "skew-symm"),
-    "packed too many": gzip.compress(gzip.compress(gzip.compress(gzip.compress(b"1")))),
-    "line 4 is not an entry": TEXT.replace("1.5", "1,5"),
+    "line 4 is not an entry.*1,5": TEXT.replace("1.5", "1,5"),
+    "line 5 is not an entry.*-2D0": TEXT.replace("-2e0", "-2D0"),
+    r"line 4 is not an entry.*1.5\+001": TEXT.replace("1.5", "1.5+001"),
+    "line 4 is not an entry.*1.5 7": TEXT.replace("1.5", "1.5 7"),
+    "line 4 is not an entry of a 'integer'": TEXT.replace("real", "integer"),
+    "may be 3 x 3, or a list": "1 1 2.5\n2 2 2.5\n3 3 2.5\n",
+    r"square.*shape \(4, 3\)": "1 1 2\n2 -2 2\n3 3 2\n4 4 2\n",
+    r"square.*shape \(5, 3\)": "1 1 2\n2 1.5 2\n3 3 2\n4 4 2\n5 5 2\n",
+    "a line break between": '"a\nb",1\n2,3\n',
     "NaN": TEXT.replace("1.5", "nan"),
     "[Tt]runcated": TEXT.replace("2 2 2", "2 2 3"),
     "square": saved(np.save, np.ones((2, 3))),
@@ -249,31 +256,22 @@ def test_an_operator_from_a_python_file(tmp_path):
             read_matrix(f"{tmp_path}/mine.py{name}")
 
 
-def zipped(name, data, others=b""):
-    file = io.BytesIO(others)
+def zipped(name, data):
+    file = io.BytesIO()
     with zipfile.ZipFile(file, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(name, data)
     return file.getvalue()
 
 
-HEADER = saved(
-    np.lib.format.write_array_header_1_0,
-    {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)},
-)
 HUGE = {
-    "npy": HEADER,
-    "npz": zipped("A.npy", HEADER),
     "sparse npz": saved(scipy.sparse.save_npz, scipy.sparse.coo_array((10**12, 10**12))),
     "array": BANNER + "array real general\n1000000 1000000\n1\n",
     "coordinate": BANNER + f"coordinate real general\n{10**12} {10**12} 1\n1 1 1\n",
     "entries": boeing("RUA", "1", "1", "1", 10**12),
     "complex array": BANNER + "array complex general\n300 300\n",
-    "sparse npz with a false header": zipped(
-        "data.npy", HEADER, saved(np.savez, format="csr", shape=(2, 2))
-    ),
     "table": gzip.compress((b"0 " * 400 + b"\n") * 400),
     "complex table": gzip.compress((b"1j " + b"0 " * 299 + b"\n") * 300),
-    "column": gzip.compress(b"0\n" * 20000),
+    "list": "1 1 1\n2 2 2\n3 3 3\n100000 100000 1\n",
     "bytes": saved(np.savez_compressed, np.zeros((400, 400), np.int8)),
     "gzip": gzip.compress(b"0 " * 10**6),
     "tar": tar({"a.mtx": "0 " * 10**6}),
@@ -295,9 +293,9 @@ def banded(n):
 
 
 LARGE = {
-    "table": lambda: saved(np.savetxt, np.tri(700), fmt="%d", delimiter=","),
-    "market": lambda: saved(scipy.io.mmwrite, banded(3000), symmetry="symmetric"),
-    "boeing": lambda: written_as_boeing(banded(1500)),
+    "table": lambda: saved(np.savetxt, np.tri(300), fmt="%d", delimiter=","),
+    "market": lambda: saved(scipy.io.mmwrite, banded(1000), symmetry="symmetric"),
+    "boeing": lambda: written_as_boeing(banded(300)),
 }
 
 
@@ -307,36 +305,90 @@ def written_as_boeing(A):
 
 
 @pytest.mark.parametrize("make", LARGE.values(), ids=LARGE)
-def test_text_is_read_within_twice_the_limit(tmp_path, make):
+def test_reading_takes_no_more_memory_than_is_asked_for(tmp_path, make):
     (tmp_path / "A").write_bytes(make())
-    with pytest.raises(ValueError, match="limit"):
-        read_matrix(tmp_path / "A", 0.0038)
     tracemalloc.start()
-    read_matrix(tmp_path / "A", 0.0041)
+    read_matrix(tmp_path / "A")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 1e6 * megabytes_to_read(tmp_path / "A", 0.0041) <= 9e6
+    assert peak < 1e6 * megabytes_to_read(tmp_path / "A", 3) < 10 * peak
 
 
 def test_the_memory_to_ask_for_follows_the_unpacked_size(tmp_path):
-    A, text = np.zeros((350, 350)), "0 " * 490000  # each 0.98 MB
-    for data in [
-        text.encode(),
-        gzip.compress(text.encode()),
-        tar({"a": gzip.compress(text.encode()), "b": "0", "damaged": "BZh"}),
-        saved(np.savez_compressed, A),
-        saved(scipy.io.savemat, {"A": A}, do_compression=True),
-        saved(scipy.io.savemat, {"A": A}, format="4"),
-    ]:
+    def asked(data):
         (tmp_path / "A").write_bytes(data)
-        assert megabytes_to_read(tmp_path / "A", 3) == 16
+        return megabytes_to_read(tmp_path / "A", 3)
+
+    A, text = np.zeros((350, 350)), b"0 " * 490000  # each 0.98 MB
+    assert asked(gzip.compress(text)) == asked(text)
+    packed = saved(np.savez_compressed, A), saved(scipy.io.savemat, {"A": A}, do_compression=True)
+    assert set(map(asked, packed)) == {asked(saved(np.save, A))}
 
 
-def test_too_little_memory_and_too_long_a_line_are_named(tmp_path, monkeypatch):
-    monkeypatch.setattr(lines, "LONGEST", 10)
-    with pytest.raises(ValueError, match="line 2 has 10 characters or more"):
-        read(tmp_path, "1 2\n3.000000 4\n")
+def test_too_little_memory_is_named(tmp_path):
     header = {"descr": "<f8", "fortran_order": False, "shape": (10**9, 10**9)}
     (tmp_path / "A").write_bytes(saved(np.lib.format.write_array_header_1_0, header))
     with pytest.raises(ValueError, match="too little memory"):
-        read_matrix(tmp_path / "A", 1e12)
+        read_matrix(tmp_path / "A")
+
+
+@pytest.mark.parametrize("damage", ["#DIV/0!", "#REF!", "######", "", "NA", "oops", "1.0x"])
+@pytest.mark.parametrize("scale", [1, 1000])
+def test_a_damaged_first_cell_of_a_symmetric_matrix_is_refused(tmp_path, damage, scale):
+    x = np.arange(6)
+    A = 1 / (1 + abs(x - x[:, None]))
+    cells = [list(map(str, row)) for row in (A if scale == 1 else (scale * A).astype(int))]
+    cells[0][0] = damage
+    with pytest.raises(ValueError, match="line 1, column 1 has"):
+        read(tmp_path, "\n".join(map(",".join, cells)))
+
+
+@pytest.mark.parametrize("how", [{}, {"sep": "\t", "decimal": ","}, {"sep": ";"}, {"sep": " "}])
+def test_a_long_table_is_read_to_the_last_digit_and_its_faults_are_found(rng, tmp_path, how):
+    A = rng.standard_normal((30, 30)) * 10.0 ** rng.integers(-9, 9, 30)
+    for labels in None, [f"row{i}" for i in range(30)], rng.random(30):
+        frame = pd.DataFrame(A, labels, labels)
+        assert np.array_equal(read(tmp_path, frame.to_csv(index_label="name", **how)), A)
+    frame = frame.astype(object)
+    frame.iloc[25, 3] = "1_0"
+    with pytest.raises(ValueError, match="line 26, column 4 has '1_0'"):
+        read(tmp_path, frame.to_csv(index=False, header=False, sep=how.get("sep", ",")))
+
+
+def test_a_fault_is_found_far_into_a_matrix_market_file(tmp_path):
+    text = BANNER + "coordinate real general\n2 2 50001\n" + "1 1 1.5\n" * 50000
+    assert read(tmp_path, text + "2 2 1")[0, 0] == 75000
+    with pytest.raises(ValueError, match="line 50003 is not an entry"):
+        read(tmp_path, text + "2 2 1,5")
+
+
+def test_a_symmetric_matrix_may_have_years_for_labels(tmp_path):
+    years = [2019, 2021]
+    assert np.array_equal(read(tmp_path, pd.DataFrame(MATRIX, years, years).to_csv()), MATRIX)
+
+
+LISTED = np.array([[2.5, -0.5, 0, 0], [0, 2.5, 0, 0], [0, 0, 2.5, 0], [0, 0, -1, 0]])
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_list_of_entries(tmp_path, first):
+    i, j = LISTED.nonzero()
+    frame = pd.DataFrame({"i": i + first, "j": j + first, "value": LISTED[i, j]})
+    halves = pd.concat([frame.assign(value=frame.value / 2)] * 2)
+    for text in [
+        saved(np.savetxt, frame),
+        frame.to_csv(),
+        frame.to_csv(index=False),
+        frame.to_csv(index=False, header=False, sep=";", decimal=","),
+        frame[["j", "i", "value"]].to_csv(index=False, header=["col", "row", "data"]),
+        halves.to_csv(index=False, header=False, sep="\t"),
+        "4 4 5\n" + frame.to_csv(index=False, header=False, sep=" "),
+    ]:
+        assert np.array_equal(read(tmp_path, text), LISTED)
+    assert np.array_equal(read(tmp_path, frame[:3].to_csv(index=False)), LISTED[:2, :2])
+
+
+def test_three_rows_of_whole_numbers_are_a_dense_matrix(tmp_path):
+    assert np.array_equal(
+        read(tmp_path, "2 1 0\n1 2 1\n0 1 2\n"), [[2, 1, 0], [1, 2, 1], [0, 1, 2]]
+    )

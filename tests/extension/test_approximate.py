@@ -234,7 +234,7 @@ def test_it_is_silent_unless_asked(rng, capsys):
     assert seen[0] == hodlr.Progress(8, 80, 0, None)
     assert seen[-1].sweeps == H.report.sweeps
     hodlr.approximate(np.tri(300), 1, budget=80, rng=rng, progress=True)
-    assert re.search(r"\[#+\] 80/80 products, sweep \d+, error \S+\n$", capsys.readouterr().err)
+    assert re.search(r"100%.* 80/80 .*error \S+\n$", capsys.readouterr().err)
 
 
 @pytest.mark.parametrize(

@@ -110,7 +110,7 @@ def test_the_report_and_the_progress_are_in_the_units_of_a(rng, unit):
 def test_without_a_budget_the_bar_counts_products_and_keeps_the_last_error(rng, capsys):
     H = hodlr.approximate(B, rtol=1e-6, progress=True, rng=rng)
     *_, last = lines = capsys.readouterr().err.split("\r")[1:]
-    assert re.fullmatch(rf"hodlr: {H.report.products} products, sweep 0, error \S+\n", last)
+    assert re.fullmatch(rf"hodlr: {H.report.products} products .*error \S+\s*", last)
     has_error = ["error" in line for line in lines]
     assert (has_error[0], has_error == sorted(has_error)) == (False, True)
 

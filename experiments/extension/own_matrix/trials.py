@@ -10,7 +10,7 @@ from scipy.sparse.linalg import aslinearoperator
 
 import hodlr
 from experiments.api import COUNT, POSITIVE, Job, Parameters, Row, list_of, optional, rng_for
-from experiments.formats.limits import GIGABYTES
+from experiments.formats.wanted import GIGABYTES
 from experiments.methods import APPROXIMATE, PEELING, catalog
 from experiments.problems.base import bisected
 from experiments.problems.files import read_matrix, read_points

@@ -1,7 +1,6 @@
 """The set-up that all entry points share, and the result in the caller's units with its report."""
 
 import math
-from contextlib import closing
 from dataclasses import replace
 from typing import Any, cast
 
@@ -27,7 +26,7 @@ from .matrices.window_matrix import WindowMatrix
 from .options import Execution, Goal, Structure
 from .points import ordered
 from .products.source import Source
-from .progress import Monitor
+from .progress import Monitor, bar
 from .results import Outcome, Truncation, Whole, error_bound
 from .samples import FIRST_COLUMNS, LEAST_PROBES, STEERING_PROBES, Samples
 from .sketch import Sketch, joined
@@ -53,10 +52,8 @@ def on_operator(A: Any, goal: Goal, structure: Structure, execution: Execution) 
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be callable, got {callback!r}")
     rounds = call.scaling_rounds(structure.equilibrate)
-    monitor = Monitor(
-        samples.budget, lambda: operator.products, lambda: call.fit.sweeps, callback, progress
-    )
-    with closing(monitor), Source(operator, call.seed, monitor.announce) as samples.source:
+    monitor = Monitor(samples.budget, lambda: operator.products, lambda: call.fit.sweeps, callback)
+    with bar(progress) as monitor.bar, Source(operator, call.seed, monitor.announce) as samples.source:
         samples.source.open(checkpoint, executor)
         call.seed = samples.source.seed
         if rounds:

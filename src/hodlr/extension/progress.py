@@ -1,10 +1,10 @@
 """Progress reports for long runs."""
 
-import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
-BAR_WIDTH = 24
+from tqdm import tqdm
 
 
 @dataclass(frozen=True)
@@ -38,25 +38,19 @@ class Monitor:
     products: Callable[[], int]
     sweeps: Callable[[], int]
     callback: Callable[[Progress], object] | None = None
-    bar: bool = False
+    bar: tqdm | None = None
     error: float | None = None
 
     def announce(self, error: float | None = None) -> None:
         self.error = self.error if error is None else error
         state = Progress(self.products(), self.budget, self.sweeps(), self.error)
-        if self.bar:
-            print(f"\rhodlr: {_bar(state)}", end="", file=sys.stderr, flush=True)
+        if self.bar is not None:
+            self.bar.n, self.bar.total = state.products, state.budget
+            self.bar.set_postfix_str("" if self.error is None else f"error {self.error:.2e}")
         if self.callback is not None:
             self.callback(state)
 
-    def close(self) -> None:
-        if self.bar:
-            print(file=sys.stderr)
 
-
-def _bar(state: Progress) -> str:
-    line, error = f"{state.products} products", state.estimated_error
-    if state.budget:
-        filled = "#" * (BAR_WIDTH * state.products // state.budget)
-        line = f"[{filled:<{BAR_WIDTH}}] {state.products}/{state.budget} products"
-    return line if error is None else f"{line}, sweep {state.sweeps}, error {error:.2e}"
+def bar(shown: bool) -> AbstractContextManager[tqdm | None]:
+    """A count of the products on standard error, or nothing."""
+    return tqdm(desc="hodlr", unit=" products") if shown else nullcontext()

@@ -116,7 +116,7 @@ def refusing(code):
     return refuse
 
 
-@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP, errno.EPERM])
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOTSUP, errno.EPERM])
 def test_without_locks_the_run_goes_on_with_a_warning(path, monkeypatch, code):
     monkeypatch.setattr(fcntl, "flock", refusing(code))
     with pytest.warns(RuntimeWarning, match="cannot be locked") as caught:
@@ -125,9 +125,11 @@ def test_without_locks_the_run_goes_on_with_a_warning(path, monkeypatch, code):
     assert records(path) == H.report.products
 
 
-def test_without_locks_threads_are_still_kept_apart(path, monkeypatch):
-    monkeypatch.setattr(fcntl, "flock", refusing(errno.ENOSYS))
-    with pytest.warns(RuntimeWarning), opened(A, path):
+@pytest.mark.filterwarnings("ignore::UserWarning")  # by which filelock says what it does instead
+@pytest.mark.parametrize("flock", [fcntl.flock, refusing(errno.ENOSYS)])
+def test_two_calls_of_one_process_are_kept_apart_even_without_flock(path, monkeypatch, flock):
+    monkeypatch.setattr(fcntl, "flock", flock)
+    with opened(A, path):
         for _ in range(2):
             with pytest.raises(RuntimeError, match="in use by another run"):
                 sketch(A, path)

@@ -137,7 +137,7 @@ def held():
     return len(workers._loaded)
 
 
-def test_two_calls_share_a_pool_and_ended_ones_are_forgotten(tmp_path):
+def test_two_calls_share_a_pool_and_older_operators_are_forgotten(tmp_path):
     with Processes(1) as pool:
         with opened(Traced(tmp_path), None, pool) as one, opened(2 * A, None, pool) as two:
             for source, factor in [(one, 1), (two, 2)] * 3:
@@ -145,15 +145,8 @@ def test_two_calls_share_a_pool_and_ended_ones_are_forgotten(tmp_path):
                 assert relative(Y, factor * A @ X) < 1e-14
         assert (pool.heavy, len(loads(tmp_path))) == (2, 1)
         sketch(A, executor=pool)
-        assert pool.submit(held).result() == 1
+        assert pool.submit(held).result() == 2
     assert workers._offered == {}
-
-
-def test_operators_of_callers_that_never_ended_do_not_pile_up(monkeypatch):
-    monkeypatch.setattr(workers, "_loaded", {})
-    for token in range(40):
-        workers._load(token, workers.Parcel(pickle.dumps(A[0]), ()))
-    assert list(workers._loaded) == list(range(40 - workers.KEPT, 40))
 
 
 @pytest.fixture

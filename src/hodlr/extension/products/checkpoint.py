@@ -4,15 +4,15 @@ import errno
 import json
 import os
 import zlib
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._core.checks import Array
+from ..._core.warning import warn
 from ..._matrix.archive import CHECKPOINT_START as START
-from .locking import LockedFile
 
 FORMAT, VERSION = "hodlr checkpoint", 2
 HEADER_BYTES = 256
@@ -50,13 +50,24 @@ class Checkpoint:
         self.places: dict[Key, int] = {}
         if not self.path.parent.is_dir():
             raise FileNotFoundError(f"checkpoint {path}: there is no directory {self.path.parent}")
-        self.file = LockedFile(self.path)
-        try:
+        with ExitStack() as held:
+            self._lock(held)
+            self.file = held.enter_context(self.path.open("a+b", buffering=0))
             self._read_header(n, dtype.name)
             self._find_records()
-        except BaseException:
-            self.close()
-            raise
+            self.close = held.pop_all().close
+
+    def _lock(self, held: ExitStack) -> None:
+        import filelock  # which is slow to import
+
+        try:
+            held.enter_context(filelock.FileLock(f"{self.path}.lock", blocking=False))
+        except filelock.Timeout:
+            message = f"checkpoint {self.path} is in use by another run: wait, or use another path"
+            raise RuntimeError(message) from None
+        except OSError as error:
+            problem = f"checkpoint {self.path} cannot be locked ({error.strerror})"
+            warn(RuntimeWarning, f"{problem}: make sure that no other run uses it at the same time")
 
     def _read_header(self, n: int, dtype: str) -> None:
         self.file.seek(0)
@@ -141,6 +152,3 @@ class Checkpoint:
         records["crc"] = [_checksum(record) for record in records]
         first = self._append(records.tobytes())
         self.places |= {key: first + i * self.record.itemsize for i, key in enumerate(keys)}
-
-    def close(self) -> None:
-        self.file.close()

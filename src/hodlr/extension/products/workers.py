@@ -14,8 +14,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future, as_completed
 from contextlib import suppress
 from functools import partial
+from itertools import count
 from queue import SimpleQueue
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -23,8 +24,10 @@ from ..._core.checks import Array
 from ..._core.warning import warn
 from .pickling import pickles
 
-KEPT = 16  # the most operators in one worker, since a caller that was killed never frees its own
+KEPT = 2  # operators in one worker, so that two calls can share a pool
 GRACE = 1.0  # seconds that an error waits, beyond the slowest product so far, for those under way
+PROGRAM = uuid.uuid4().hex  # tells a forked worker, which shares it, from any other
+INHERITED = b""  # sent in place of a pickle: a forked worker is to use the copy in its memory
 FORKED_EARLIER = (
     "A cannot be pickled, and the executor's processes were forked before this call, "
     "so the products are made in this process: use a new pool, or threads"
@@ -33,51 +36,24 @@ FORKED_EARLIER = (
 Task = tuple[bool, Array]  # whether it is for the adjoint, and the columns to multiply
 Deliver = Callable[[int, Callable[[], Array]], None]
 
-# In the caller. The process is part of the key, so that a forked worker is like any other.
-_offered: dict[tuple[int, str], Any] = {}
-_ended: deque[str] = deque(maxlen=4 * KEPT)
-# In a worker.
-_loaded: dict[str, Any] = {}
+_offered: dict[tuple[int, str], Any] = {}  # in the caller: operators by process and token
+_loaded: dict[str, Any] = {}  # in a worker: operators by token
 _loading = threading.Lock()
-_name = uuid.uuid4().hex
-
-
-class Parcel(NamedTuple):
-    pickled: bytes  # empty if a forked worker is to use the copy that it has inherited
-    ended: tuple[str, ...]  # the tokens that the worker can forget
-
-
-class Missing(NamedTuple):
-    """A worker's answer when it lacks the operator."""
-
-    worker: tuple[str, int]
-
-
-class Done(NamedTuple):
-    image: Array
-    seconds: float
-
-
-class Sent(NamedTuple):
-    task: int
-    token: str
-    serial: int
-    parcel: Parcel | None
 
 
 class Unloadable(TypeError):
     """A worker cannot rebuild the operator from its pickle."""
 
 
-def _load(token: str, parcel: Parcel | None) -> Any:
-    if parcel and not parcel.pickled:
+def _load(token: str, pickled: bytes | None) -> Any:
+    if pickled == INHERITED:
         return _offered.get((os.getppid(), token))
     with _loading:
-        if parcel and token not in _loaded:
-            for old in *parcel.ended, *list(_loaded)[: 1 - KEPT]:
-                _loaded.pop(old, None)
+        if pickled and token not in _loaded:
+            for old in list(_loaded)[: 1 - KEPT]:
+                del _loaded[old]
             try:
-                _loaded[token] = pickle.loads(parcel.pickled)
+                _loaded[token] = pickle.loads(pickled)
             except (AttributeError, ImportError) as error:
                 raise Unloadable(
                     f"the executor's processes cannot load A ({error}): define its functions in a "
@@ -86,14 +62,16 @@ def _load(token: str, parcel: Parcel | None) -> Any:
         return _loaded.get(token)
 
 
-def _multiply(token: str, parcel: Parcel | None, task: Task, serial: int) -> Done | Missing:
-    """Runs in a worker. Without `serial`, Dask would answer with an equal task's old result."""
-    sides = _offered.get((os.getpid(), token)) or _load(token, parcel)
+def _multiply(token: str, pickled: bytes | None, task: Task, serial: int) -> Any:
+    """In a worker: the image and the seconds that it took, or `PROGRAM` for want of the operator.
+
+    Without `serial`, Dask would answer with an equal task's old result.
+    """
+    sides = _offered.get((os.getpid(), token)) or _load(token, pickled)
     if sides is None:
-        return Missing((_name, os.getpid()))
+        return PROGRAM
     (adjoint, x), start = task, time.monotonic()
-    image = np.array(sides[adjoint](x.copy()))
-    return Done(image, time.monotonic() - start)
+    return np.array(sides[adjoint](x.copy())), time.monotonic() - start
 
 
 class Workers:
@@ -104,10 +82,9 @@ class Workers:
 
     def __init__(self, executor: Executor, sides: Any, patient: bool) -> None:
         self.executor, self.sides, self.patient = executor, sides, patient
-        self.forms = pickles(sides, executor)
+        self.forms, self.serials = pickles(sides, executor), count()
         self.pickled: bytes | None = None  # until a worker asks
-        self.serial, self.slowest, self.warned = 0, 0.0, False
-        self.supplied: dict[Missing, int] = {}  # the serial of the last parcel for each worker
+        self.slowest, self.warned = 0.0, False
         self._offer()
 
     def _offer(self) -> None:
@@ -116,91 +93,81 @@ class Workers:
 
     def close(self) -> None:
         del _offered[os.getpid(), self.token]
-        _ended.append(self.token)
 
     def run(self, tasks: Sequence[Task], deliver: Deliver) -> None:
         """Call ``deliver(i, result)`` as task i ends; after an error too, for those under way."""
         waiting = deque(range(len(tasks)))
-        pending: dict[Future, Sent] = {}
+        pending: dict[Future, tuple[int, partial]] = {}
         finished: SimpleQueue[Future] = SimpleQueue()
+        supplied = -1  # the serial of the last task that went out with the operator
 
-        def submit(i: int, parcel: Parcel | None = None) -> None:
-            self.serial += 1
-            call = partial(_multiply, self.token, parcel, tasks[i], self.serial)
-            future = self.executor.submit(call)
-            pending[future] = Sent(i, self.token, self.serial, parcel)
+        def submit(i: int, pickled: bytes | None = None) -> int:
+            call = partial(_multiply, self.token, pickled, tasks[i], serial := next(self.serials))
+            pending[future := self.executor.submit(call)] = i, call
             future.add_done_callback(finished.put)
+            return serial
 
         try:
             while waiting or pending:
                 if waiting and finished.empty():
                     submit(waiting.popleft())
                     continue
-                future = finished.get()
-                sent = pending.pop(future)
-                if self._in_wrong_form(future, sent):
-                    waiting.append(sent.task)
-                elif (missing := _missing(future)) is None:
-                    deliver(sent.task, partial(self._image, future))
-                elif sent.parcel:  # there is no pickle, and it was forked before this call
-                    deliver(sent.task, partial(self._multiply_here, tasks[sent.task]))
-                elif self.pickled and sent.serial < self.supplied.get(missing, 0):
-                    waiting.append(sent.task)  # its parcel is on the way
+                i, call = pending.pop(future := finished.get())
+                token, pickled, _, serial = call.args
+                if self._in_wrong_form(future, token):
+                    waiting.append(i)
+                elif future.exception() or not isinstance(future.result(), str):
+                    deliver(i, partial(self._image, future))
+                elif pickled == INHERITED:
+                    deliver(i, partial(self._multiply_here, tasks[i]))
+                elif self.pickled and serial < supplied:  # one copy at a time, since it is large
+                    waiting.append(i)
                 else:
-                    submit(sent.task, self._parcel(missing))
-                    self.supplied[missing] = self.serial
+                    supplied = submit(i, self._pickle(forked=future.result() == PROGRAM))
         except BaseException as error:
             waits = self.patient and isinstance(error, Exception)  # Ctrl-C does not
-            self._salvage(pending, deliver, GRACE + self.slowest if waits else 0)
+            under_way = {future: i for future, (i, _) in pending.items()}
+            self._salvage(under_way, deliver, GRACE + self.slowest if waits else 0)
             raise
 
-    def _parcel(self, missing: Missing) -> Parcel:
+    def _pickle(self, forked: bool) -> bytes:
         if self.pickled is None:
             try:
                 self.pickled = next(self.forms)
             except TypeError:
-                if missing.worker[0] != _name:  # which a forked worker shares
+                if not forked:
                     raise
-                self.pickled = b""
-        return Parcel(self.pickled, tuple(_ended))
+                self.pickled = INHERITED
+        return self.pickled
 
     def _multiply_here(self, task: Task) -> Array:
         if not self.warned:
             self.warned = True
             warn(RuntimeWarning, FORKED_EARLIER)
-        adjoint, x = task
-        return np.array(self.sides[adjoint](x.copy()))
+        return _multiply(self.token, None, task, 0)[0]
 
-    def _in_wrong_form(self, future: Future, sent: Sent) -> bool:
+    def _in_wrong_form(self, future: Future, token: str) -> bool:
         """Whether the worker lacks a name that another form of the operator brings along."""
         if not (self.pickled and isinstance(future.exception(), Unloadable | NameError)):
             return False
-        if sent.token == self.token:
-            if (other := next(self.forms, None)) is None:
-                return False
+        if token == self.token and (other := next(self.forms, None)):
             self.close()
             self._offer()
             self.pickled = other
-        return True
+        return token != self.token
 
     def _image(self, future: Future) -> Array:
-        done: Done = future.result()
-        self.slowest = max(self.slowest, done.seconds)
-        return done.image
+        image, seconds = future.result()
+        self.slowest = max(self.slowest, seconds)
+        return image
 
-    def _salvage(self, pending: dict[Future, Sent], deliver: Deliver, seconds: float) -> None:
+    def _salvage(self, under_way: dict[Future, int], deliver: Deliver, seconds: float) -> None:
         # Dask's futures never say that they are running, and cancelling one would lose its product.
-        told = any(future.running() for future in pending)
-        running = [future for future in pending if not (told and future.cancel())]
+        told = any(future.running() for future in under_way)
+        running = [future for future in under_way if not (told and future.cancel())]
         with suppress(TimeoutError):
             for future in as_completed(running, seconds):
                 with suppress(Exception):  # the first error is the one to report
-                    deliver(pending[future].task, partial(self._image, future))
+                    deliver(under_way[future], partial(self._image, future))
         for future in running:
             future.cancel()
-
-
-def _missing(future: Future) -> Missing | None:
-    if future.exception() is None and isinstance(future.result(), Missing):
-        return future.result()
-    return None
