@@ -1,423 +1,244 @@
-# config -> trials -> figures, tables and claims -> report. See docs/workflow.md.
-# Rules are made for each entry of experiments/config.yaml: a new experiment needs no edit here.
-
-from snakemake.utils import min_version
-
-min_version("9.0")
+# config -> jobs -> trials -> figures, tables and claims -> documents. See docs/workflow.md.
+# The rules have wildcards, so a new experiment in experiments/config.yaml needs no edit here.
 
 import json
-import os
+import shlex
 import sys
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
+from snakemake.utils import min_version
+
+min_version("9.27")
 
 ROOT = Path(workflow.basedir).resolve()
 sys.path[:0] = [str(ROOT), str(ROOT / "src")]
 
-from experiments.workflow import needs
-from experiments.workflow.internals import Engine
+from experiments.workflow import PACKAGES, ConfigError, require
 
-ENGINE, OVERRIDDEN = Engine(workflow), set(config)  # the config file has not been read yet
-CONDA = ENGINE.uses_conda
-if needs.missing(needs.PLANNING):
-    raise WorkflowError(needs.complaint(needs.missing(needs.PLANNING + (() if CONDA else needs.RUNNING))))
+require(PACKAGES.split())
 
-from experiments.workflow import agreement, loading, progress
-from experiments.workflow.commands import captions, code, command, folder, nearby
-from experiments.workflow.plan import REDRAW, SNAKEMAKE_MB, SNAKEMAKE_MINUTES, URGENT, Plan, copies
-from experiments.workflow.schema import ConfigError, ignored
-from experiments.workflow.summary import summary
+from experiments.process import ONE_THREAD
+from experiments.workflow import agreement
+from experiments.workflow.config import ignored, read
+from experiments.workflow.loading import unlisted
+from experiments.workflow.plan import Plan, any_of
+from experiments.workflow.sources import module_of
 
 try:
-    (CONFIG_FILE,) = nearby("experiments/config.yaml")
-    DEFAULTS = loading.check_yaml(CONFIG_FILE)
+    DEFAULTS = read(CONFIG_FILE := str(ROOT / "experiments/config.yaml"))
 
     configfile: CONFIG_FILE
 
-    # --report alone describes the run that there has been. With --report-after-run, it starts one.
-    options = [word.split("=")[0] for word in sys.argv]
-    if "--report" in options and not any(word.startswith("--report-a") for word in options):
-        if not {"scale", "name", "seed", "matrix"} & OVERRIDDEN:
-            finished = [s for s in ("full", "quick") if Path(f"results/{s}/report.pdf").exists()]
-            config["scale"] = [*finished, config["scale"]][0]
     plan = Plan(config)
-    for warning in ignored(config, DEFAULTS):
-        logger.warning(warning)
-    for name, complaint in loading.unlisted(list(config["experiments"])).items():
-        if name in sys.argv:
-            raise ConfigError(complaint)
-        logger.warning(complaint)
 except ConfigError as error:
     raise WorkflowError(str(error)) from None
+for warning in [*ignored(config, DEFAULTS), *unlisted(list(config["experiments"]))]:
+    logger.warning(warning)
 
+RESULTS, ENVIRONMENT = plan.results, "experiments/workflow/environment.yml"
+
+# Jobs use the checkout's library, and one BLAS thread, so that the order of sums never varies.
+VARIABLES = {"PYTHONPATH": f"{ROOT}/src:{ROOT}", "HODLR_SEED": str(plan.seed), **ONE_THREAD}
+shell.prefix(f"export {shlex.join(map('='.join, VARIABLES.items()))}; ")
 
 report: "experiments/workflow/report.rst"
 
-
-RESULTS = plan.results
-PAPER = plan.members("reproduce", "default")
-SUMMARIES = plan.tables("claims", "costs", "machine")
-SUMMARY_COPIES = copies(SUMMARIES, "figures" if plan.publishes else None)
-EVERYTHING = plan.targets("reproduce", "default") + SUMMARIES + SUMMARY_COPIES
-EVERYTHING += [file for name in plan.documents for file in plan.document(name)]
-EVERYTHING += [plan.gallery, f"{RESULTS}/verdict.txt"]
-ON_A_MATRIX = plan.targets("matrix") + [f"{RESULTS}/best.npz"]
-ENVIRONMENT = "experiments/workflow/environment.yml"
-
-os.environ.update(HODLR_ROOT=str(ROOT), HODLR_PYTHON="python" if CONDA else sys.executable)
-os.environ.update(HODLR_SEED=str(plan.seed))
-# One machine's memory is shared by its jobs. More trials at once than it has processors would only
-# compete for its caches.
-MACHINE = ENGINE.unset({"mem_mb": 7500, "trials": os.cpu_count()})
-capped = lambda memory: min(memory, MACHINE.get("mem_mb", memory)) if ENGINE.runs_locally else memory
-if ENGINE.shows_progress:
-    progress.shorten(logger, ENGINE.quiet)
-
-
 onstart:
-    due = ENGINE.rules_to_run()
-    wanted = [name for e in plan.experiments if f"{e.name}_trials" in due for name in e.packages]
-    wanted += ["typst" for name in due if name.startswith(("typeset", REDRAW))]
-    if not CONDA and needs.missing(wanted):
-        raise WorkflowError(needs.complaint(needs.missing(wanted)))
-    ENGINE.prepare_local_run(MACHINE)
-    if not (plan.quick or plan.matrix or due == {REDRAW}):
-        agreement.keep_committed(plan.published or ["figures/claims.csv"], plan.committed)
+    agreement.keep_committed()
 
 
-onsuccess:
-    print(*summary(plan, ENGINE), sep="\n", file=sys.stderr)
-
-
-onerror:
-    print(*summary(plan, ENGINE), sep="\n", file=sys.stderr)
-
+# The targets. Each ends with the verdict on its claims.
 
 rule all:
-    input:
-        ON_A_MATRIX if plan.matrix else EVERYTHING,
-
+    input: plan.target("figures")
 
 rule reproduce:
-    input:
-        plan.targets("reproduce"),
-        [f"{RESULTS}/reproduce/verdict.txt"] if plan.members("reproduce") else [],
+    input: plan.target("reproduce")
 
+rule figure1:
+    input: plan.target("diagrams")
+
+rule figure2:
+    input: plan.target("diagrams")
+
+rule figure3:
+    input: plan.target("diagrams")
+
+rule figure4:
+    input: plan.target("poisson")
+
+rule figure5:
+    input: plan.target("poisson")
+
+rule figure6:
+    input: plan.target("helix")
+
+rule figure7:
+    input: plan.target("kernel")
+
+rule figure8:
+    input: plan.target("hard")
+
+rule table1:
+    input: plan.target("parameters")
+
+rule report:
+    input: plan.target("report")
+
+rule extension:
+    input: plan.target("extension")
 
 rule benchmarks:
-    input:
-        plan.targets("benchmarks"),
+    input: plan.target("benchmarks")
 
+# The rules below make its files too, from the committed trials and in a folder of their own.
+rule redraw:
+    input: lambda w: [*plan.redraws().values(), f"{plan.redrawn}/figures/verdict.txt"]
+    params: copies=lambda w: plan.redraws() if plan.publishes else {}
+    log: f"{plan.redrawn}/logs/redraw.log"
+    conda: ENVIRONMENT
+    script: "experiments/workflow/scripts/redraw.py"
 
-for e in plan.experiments:
-
+# Any other experiment, figure or table is a target by its own name.
+for name, scope in plan.further_targets().items():
     rule:
-        name:
-            e.name
-        input:
-            e.targets,
-
-    rule:
-        name:
-            f"{e.name}_trials"
-        input:
-            code("run_job", names=(e.name,)),
-            e.data,
-            e.method_files,
-        output:
-            rows=e.job_file("{job}", "csv"),
-            record=e.job_file("{job}", "json"),
-        params:
-            experiment=e.name,
-            function=e.function,
-            settings=e.settings,
-            seed=plan.seed,
-        log:
-            f"{RESULTS}/logs/{e.name}/{{job}}.log",
-        threads: e.threads
-        resources:
-            mem_mb=lambda wildcards, e=e: capped(e.memory(wildcards)),
-            runtime=e.runtime,
-            trials=1,
-        priority: e.priority
-        conda:
-            ENVIRONMENT
-        shell:
-            command(
-                "run_job",
-                "{params.experiment} {params.function} {params.settings:q} {threads} {output:q}",
-                keep_memory=e.group not in ("benchmarks", "matrix"),
-            )
-
-    rule:
-        name:
-            f"{e.name}_collect"
-        input:
-            code=code("collect"),
-            parts=e.job_files("csv"),
-            records=e.job_files("json"),
-        output:
-            e.trials,
-            e.record,
-            e.run_file,
-        params:
-            parameters=lambda _, e=e: json.dumps(e.own_parameters),
-        log:
-            f"{RESULTS}/logs/{e.name}_collect.log",
-        localrule: True
-        threads: 1
-        resources:
-            mem_mb=300,
-            runtime=2,
-        priority: URGENT
-        conda:
-            ENVIRONMENT
-        shell:
-            command("collect", "{output:q} {params.parameters:q} {input.parts:q}")
-
-    if e.outputs:
-
-        rule:
-            name:
-                f"{e.name}_plots"
-            input:
-                code=code("draw", "plots", (e.name,)),
-                trials=e.trials,
-                others=plan.other_trials[e.name],
-            output:
-                [report(f, rst, e.group, e.name) if rst else f for f, rst in captions(e.files)],
-            params:
-                experiment=e.name,
-                folder=folder,
-            log:
-                f"{RESULTS}/logs/{e.name}_plots.log",
-            threads: 1
-            resources:
-                mem_mb=500 + SNAKEMAKE_MB,
-                runtime=2 + SNAKEMAKE_MINUTES,
-            priority: URGENT
-            conda:
-                ENVIRONMENT
-            shell:
-                command("draw", "{params.experiment} {input.trials:q} {params.folder:q}")
+        name: name
+        input: plan.target(scope)
 
 
-# Claims and costs are summed up for the whole run, and for each document from its own experiments.
-for document in (None, "reproduce", *plan.documents):
-    members, suffix = plan.shown_in(document), f"_{document}" if document else ""
-    home = document or "figures"
+# The rules. A run is a folder of results, and a scope is a set of experiments with one verdict.
 
-    rule:
-        name:
-            f"claims{suffix}"
-        input:
-            code("judge", "claims", tuple(e.name for e in members)),
-            [e.trials for e in members],
-        output:
-            [report(f, rst, "summary") if rst and not document else f for f, rst in captions(plan.tables("claims", folder=home))],
-            f"{RESULTS}/{home}/numbers.json",
-        params:
-            experiments=lambda _, members=members: [f"{e.name}={e.trials}" for e in members],
-            folder=folder,
-        log:
-            f"{RESULTS}/logs/claims{suffix}.log",
-        threads: 1
-        resources:
-            mem_mb=500 + SNAKEMAKE_MB,
-            runtime=2 + SNAKEMAKE_MINUTES,
-        priority: URGENT
-        conda:
-            ENVIRONMENT
-        shell:
-            command("judge", "write {params.folder:q} {params.experiments:q}")
+localrules: prepare, trials, figure, table, summary, document, gallery, publish, verdict, redraw
 
-    rule:
-        name:
-            f"costs{suffix}"
-        input:
-            code=code("costs"),
-            records=[e.run_file for e in members],
-        output:
-            [report(f, rst, "summary") if rst and not document else f for f, rst in captions(plan.tables("costs", "machine", folder=home))],
-        params:
-            folder=folder,
-        log:
-            f"{RESULTS}/logs/costs{suffix}.log",
-        localrule: True
-        threads: 1
-        resources:
-            mem_mb=300,
-            runtime=2,
-        priority: URGENT
-        conda:
-            ENVIRONMENT
-        shell:
-            command("costs", "{params.folder:q} {input.records:q}")
+# These two limit the jobs on one machine, by profiles/default, and not those on a cluster.
+resource_scopes: local_mb="local", processors="local"
 
+wildcard_constraints:
+    run=any_of([RESULTS, plan.redrawn]),
+    experiment=any_of(plan.experiments),
+    scope=r"\w+",
 
-for document in plan.documents:
+rule prepare:
+    input: plan.code
+    output: f"{RESULTS}/code/{{experiment}}.txt"
+    params: packages=lambda w: plan.experiments[w.experiment].packages
+    log: f"{RESULTS}/logs/{{experiment}}/prepare.log"
+    message: "prepare {wildcards.experiment}"
+    conda: ENVIRONMENT
+    script: "experiments/workflow/scripts/prepare.py"
 
-    rule:
-        name:
-            "typeset" if document == "report" else f"typeset_{document}"
-        input:
-            code("typeset"),
-            nearby(*sorted([*ROOT.glob("paper/**/*.typ"), *ROOT.glob("paper/*.bib")])),
-            plan.tables("claims", "costs", "machine", folder=document),
-            f"{RESULTS}/{document}/numbers.json",
-            [[*e.files, e.run_file] for e in plan.shown_in(document)],
-        output:
-            plan.document(document)[0],
-        params:
-            contents=plan.contents(document),
-            apart=plan.apart,
-            about=lambda _: plan.about(),
-        log:
-            f"{RESULTS}/logs/typeset_{document}.log",
-        threads: 1
-        resources:
-            mem_mb=500 + SNAKEMAKE_MB,
-            runtime=2 + SNAKEMAKE_MINUTES,
-        priority: URGENT
-        conda:
-            ENVIRONMENT
-        shell:
-            command("typeset", "{params.contents:q} {output:q} {params.apart:q} {params.about:q}")
+rule job:
+    input: rules.prepare.output, plan.added_code
+    output:
+        rows=f"{RESULTS}/jobs/{{experiment}}/{{job}}.csv",
+        record=f"{RESULTS}/jobs/{{experiment}}/{{job}}.json",
+    params:
+        module=lambda w: module_of(w.experiment),
+        function=lambda w: plan.job(w).function,
+        settings=lambda w: json.dumps(plan.job(w).settings, sort_keys=True),
+        seed=plan.seed,
+    log: f"{RESULTS}/logs/{{experiment}}/jobs/{{job}}.log"
+    threads: lambda w: plan.job(w).threads
+    resources:
+        mem_mb=lambda w: plan.job(w).mem_mb,
+        local_mb=lambda w: plan.job(w).mem_mb,
+        runtime=lambda w: plan.job(w).minutes,
+        processors=1,
+    priority: plan.priority
+    message: "job {wildcards.experiment} {wildcards.job}"
+    conda: ENVIRONMENT
+    script: "experiments/workflow/scripts/job.py"
 
+rule trials:
+    input: rows=plan.job_files("csv"), records=plan.job_files("json")
+    output:
+        rows=f"{RESULTS}/{{experiment}}.csv",
+        packed=f"{RESULTS}/trials/{{experiment}}.csv.gz",
+        record=f"{RESULTS}/trials/{{experiment}}.json",
+    params: parameters=lambda w: json.dumps(plan.experiments[w.experiment].parameters)
+    log: f"{RESULTS}/logs/{{experiment}}/trials.log"
+    message: "trials {wildcards.experiment}"
+    conda: ENVIRONMENT
+    script: "experiments/workflow/scripts/trials.py"
+
+SHOWN = {"caption": "experiments/workflow/caption.rst", "category": lambda w: plan.owners[w.name].group}
+
+rule figure:
+    input: trials=plan.drawn_from, code=plan.drawing_code
+    output: report("{run}/figures/{name}.png", **SHOWN), multiext("{run}/figures/{name}", ".pdf", ".tsv")
+    wildcard_constraints: name=plan.names("png")
+    params: module=plan.plots, caption=lambda w: plan.outputs[w.name].caption
+    log: "{run}/logs/figures/{name}.log"
+    message: "figure {wildcards.name}"
+    conda: ENVIRONMENT
+    script: "experiments/workflow/scripts/output.py"
+
+use rule figure as table with:
+    output: report("{run}/figures/{name}.csv", **SHOWN), multiext("{run}/figures/{name}", ".md", ".tex")
+    wildcard_constraints: name=plan.names("csv")
+    message: "table {wildcards.name}"
+
+rule summary:
+    input: trials=lambda w: plan.records(w, "csv.gz"), records=plan.records, code=plan.claiming_code
+    output:
+        report("{run}/{scope}/claims.csv", category="claims", subcategory="{scope}"),
+        multiext("{run}/{scope}/claims", ".md", ".tex"),
+        multiext("{run}/{scope}/costs", ".csv", ".md", ".tex"),
+        multiext("{run}/{scope}/machine", ".csv", ".md", ".tex"),
+        numbers="{run}/{scope}/numbers.json",
+    params: modules=plan.claims
+    log: "{run}/logs/{scope}/summary.log"
+    message: "claims and costs of {wildcards.scope}"
+    conda: ENVIRONMENT
+    script: "experiments/workflow/scripts/summary.py"
+
+rule document:
+    input: rules.summary.output, plan.shown, records=plan.records
+    output: "{run}/{scope}.pdf"
+    params: contents=plan.contents, about=plan.about
+    log: "{run}/logs/{scope}/document.log"
+    message: "document {wildcards.scope}"
+    conda: ENVIRONMENT
+    script: "experiments/workflow/scripts/document.py"
 
 rule gallery:
-    input:
-        code("gallery"),
-        [[*e.files, e.run_file] for e in PAPER],
-    output:
-        plan.gallery,
-    params:
-        contents=plan.contents(),
-        folder=lambda _: f"{RESULTS}/figures",
-    log:
-        f"{RESULTS}/logs/gallery.log",
-    localrule: True
-    threads: 1
-    resources:
-        mem_mb=100,
-        runtime=1,
-    priority: URGENT
-    conda:
-        ENVIRONMENT
-    shell:
-        command("gallery", "{params.contents:q} {params.folder:q} {output:q}")
-
-
-# Last, so that a failing claim is in the table and the report before it fails the run.
-for name, home, before, table in [
-    ("verdict", RESULTS, EVERYTHING[:-1], SUMMARIES[0]),
-    ("verdict_reproduce", f"{RESULTS}/reproduce", plan.targets("reproduce"), f"{RESULTS}/reproduce/claims.csv"),
-]:
-
-    rule:
-        name:
-            name
-        input:
-            code("judge"),
-            before,
-            table=table,
-        output:
-            f"{home}/verdict.txt",
-        log:
-            f"{RESULTS}/logs/{name}.log",
-        localrule: True
-        threads: 1
-        resources:
-            mem_mb=300,
-            runtime=2,
-        priority: URGENT
-        conda:
-            ENVIRONMENT
-        shell:
-            command("judge", "enforce {input.table:q} {output:q}")
-
+    input: plan.records
+    output: "{run}/figures/README.md"
+    params: contents=plan.contents, root=plan.root
+    log: "{run}/logs/gallery.log"
+    message: "gallery"
+    conda: ENVIRONMENT
+    script: "experiments/workflow/scripts/gallery.py"
 
 # The committed files are copies of results, made only by a full run that has no name.
-for label, originals, published in [
-    *((e.name, e.originals, e.copies) for e in plan.experiments),
-    ("summaries", SUMMARIES, SUMMARY_COPIES),
-    *((name, plan.document(name)[:1], plan.document(name)[1:]) for name in plan.documents),
-]:
-    if published:
+rule publish:
+    input: lambda w: plan.published[w.file]
+    output: "{file}"
+    wildcard_constraints: file=any_of(plan.published if plan.publishes else [])
+    log: f"{RESULTS}/logs/publish/{{file}}.log"
+    message: "publish {output}"
+    conda: ENVIRONMENT
+    shell: "cp {input:q} {output:q} 2> {log:q}"
 
-        rule:
-            name:
-                f"{label}_publish"
-            input:
-                originals,
-            output:
-                published,
-            params:
-                folder=folder,
-            log:
-                f"{RESULTS}/logs/{label}_publish.log",
-            localrule: True
-            threads: 1
-            resources:
-                mem_mb=100,
-                runtime=1,
-            priority: URGENT
-            conda:
-                ENVIRONMENT
-            shell:
-                command("files", "{params.folder:q} {input:q}")
+# Last, so that a failing claim is in the table and the documents before it fails the run.
+rule verdict:
+    input: plan.files, claims="{run}/{scope}/claims.csv"
+    output: "{run}/{scope}/verdict.txt"
+    params: comparison=plan.comparison
+    log: "{run}/logs/{scope}/verdict.log"
+    message: "verdict"
+    conda: ENVIRONMENT
+    script: "experiments/workflow/scripts/verdict.py"
 
-
-if plan.matrix:
-
-    rule keep_best:
-        input:
-            code("keep_best"),
-            files=plan.experiments[0].data,
-            trials=plan.experiments[0].trials,
-        output:
-            f"{RESULTS}/best.npz",
-        params:
-            files=[str(path) for path in plan.files.values()],
-        log:
-            f"{RESULTS}/logs/keep_best.log",
-        threads: 1
-        resources:
-            mem_mb=lambda _: capped(plan.experiments[0].mem_mb + SNAKEMAKE_MB),
-            runtime=plan.experiments[0].minutes + SNAKEMAKE_MINUTES,
-        conda:
-            ENVIRONMENT
-        shell:
-            command("keep_best", "{input.trials:q} {output:q} {params.files:q}")
-
-
-# It names no file: as inputs, the committed trials would be computed again.
-if REDRAW not in config["experiments"]:
-
-    rule redraw:
-        params:
-            config=lambda _: json.dumps(config),
-        log:
-            str(Path("results", plan.name, "redraw.log")),
-        localrule: True
-        threads: 4
-        resources:
-            mem_mb=2000,
-            runtime=5,
-        conda:
-            ENVIRONMENT
-        shell:
-            command("redraw", "{params.config:q} {threads}")
-
-
-for name, files in (plan.aliases() | {"machine": plan.tables("machine")}).items():
-    try:
-        getattr(rules, name)  # an experiment may have the name of its figure
-    except WorkflowError:
-
-        rule:
-            name:
-                name
-            input:
-                files,
+# Only with --config matrix=FILE.
+rule keep_best:
+    input: f"{RESULTS}/own_matrix.csv"
+    output: f"{RESULTS}/best.npz"
+    params: matrix=plan.config["matrix"], points=plan.config["points"]
+    log: f"{RESULTS}/logs/keep_best.log"
+    resources:
+        mem_mb=lambda w: plan.experiments["own_matrix"].jobs["GN1"].mem_mb,
+        runtime=lambda w: plan.experiments["own_matrix"].jobs["GN1"].minutes,
+    conda: ENVIRONMENT
+    script: "experiments/workflow/scripts/keep_best.py"

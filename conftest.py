@@ -2,6 +2,6 @@
 
 import os
 
-from experiments.threads import ONE_THREAD
+from experiments.process import ONE_THREAD
 
 os.environ.update(ONE_THREAD)

@@ -176,12 +176,6 @@ experiments:
     minutes: 3
     parameters: {sizes: [256, 1024, 4096, 16384], buckets: [4, 16], s_right: 4, trials: 20}
     quick: {sizes: [256, 2048], buckets: [4]}
-  buckets:
-    group: extra  # run only by name
-    mem_mb: 300
-    minutes: 3
-    parameters: {n: 1024, rank: 10, beta: 0.5, trials: 400, oracle_trials: 100}
-    quick: {n: 256, rank: 2, trials: 20, oracle_trials: 4}
   wishart:
     mem_mb: 1500
     minutes: 3
@@ -214,6 +208,7 @@ experiments:
       trials: 1
       target_trials: 2
       others: {n: 1024, rank: 4, budgets: [50, 80, 130, 200]}  # for a problem that is not listed
+      ablation: {problems: [kernel, poisson, noisy, wishart], n: 1024, rank: 8, budgets: [100, 160, 252, 400]}
       problems:
         - name: kernel
           n: 4096
@@ -268,6 +263,7 @@ experiments:
           targets: [{budget: 340, at_most: 1.0e-10}]
     quick:
       others: {n: 256, rank: 2, budgets: [30, 60]}
+      ablation: {problems: [kernel], n: 256, rank: 4, budgets: [64, 160]}
       problems:
         - name: kernel
           n: 512
@@ -276,39 +272,49 @@ experiments:
           hermitian_budgets: [100]
           targets: [{budget: 240, at_most: 0.05}]
         - {name: exact, n: 256, rank: 2, budgets: [56], targets: [{budget: 100, at_most: 1.0e-10}]}
-  rivals:
-    mem_mb: 1400
-    minutes: 6
+  tolerance:
+    mem_mb: 1400  # a job with points asks for memory by its n
+    minutes: 12
     parameters:
-      n: 4096
-      trials: 3
-      problems:
-        - {name: double_layer, rtols: [1.0e-4, 1.0e-6, 1.0e-8, 1.0e-10]}
-        - {name: schur, rtols: [1.0e-4, 1.0e-6, 1.0e-8, 1.0e-10]}
-        - {name: covariance, rtols: [1.0e-4, 1.0e-6, 1.0e-8, 1.0e-10]}
-        - {name: kernel, rtols: [0.1, 0.03, 0.01]}
-        - {name: poisson, rtols: [0.1, 0.03, 0.01]}
+      rivals:
+        n: 4096
+        trials: 3
+        cases:
+          - {name: double_layer, rtols: [1.0e-4, 1.0e-6, 1.0e-8, 1.0e-10]}
+          - {name: schur, rtols: [1.0e-4, 1.0e-6, 1.0e-8, 1.0e-10]}
+          - {name: covariance, rtols: [1.0e-4, 1.0e-6, 1.0e-8, 1.0e-10]}
+          - {name: kernel, rtols: [0.1, 0.03, 0.01]}
+          - {name: poisson, rtols: [0.1, 0.03, 0.01]}
+      surfaces: {n: 4096, trials: 3, problems: [diffusion, sphere, matern, hessian], rtols: [1.0e-2, 1.0e-4]}
+      growth:
+        sizes: [1024, 4096, 16384]
+        trials: 5  # the products vary by a tenth
+        cases: [{name: diffusion, rtol: 1.0e-4}, {name: sphere, rtol: 1.0e-2}]
+      repeats:
+        trials: 100
+        cases:
+          - {name: kernel, n: 256, rtol: 0.01}
+          - {name: poisson, n: 256, rtol: 0.01}
+          - {name: hard, n: 512, rtol: 1.0e-6}
+          - {name: exact, n: 512, rtol: 1.0e-8}
+          - {name: noisy, n: 512, rtol: 0.03}
+          - {name: wishart, n: 256, rtol: 0.5}
+          - {name: double_layer, n: 256, rtol: 1.0e-4}
+          - {name: schur, n: 512, rtol: 1.0e-8}
+          - {name: covariance, n: 512, rtol: 1.0e-4}
+          - {name: diffusion, n: 256, rtol: 0.01}
+          - {name: sphere, n: 256, rtol: 0.03}
+          - {name: matern, n: 256, rtol: 0.03}
+          - {name: hessian, n: 256, rtol: 0.1}
     quick:
-      n: 256
-      problems: [{name: double_layer, rtols: [1.0e-2, 1.0e-4]}, {name: schur, rtols: [1.0e-4, 1.0e-8]}]
-  surfaces:
-    mem_mb: 1000
-    minutes: 4
-    parameters:
-      problems: [diffusion, sphere, matern, hessian]
-      n: 4096
-      rtols: [1.0e-2, 1.0e-4]
-      trials: 3
-    quick: {problems: [diffusion], n: 256, trials: 1}
-  steadiness:
-    minutes: 12  # a job asks for memory by its n
-    parameters:
-      cases: [{name: diffusion, rtol: 1.0e-4}, {name: sphere, rtol: 1.0e-2}]
-      sizes: [1024, 4096, 16384]
-      trials: 5
-    quick: {cases: [{name: sphere, rtol: 0.1}], sizes: [128, 256], trials: 1}
+      rivals:
+        n: 256
+        trials: 3
+        cases: [{name: double_layer, rtols: [1.0e-2, 1.0e-4]}, {name: schur, rtols: [1.0e-4, 1.0e-8]}]
+      surfaces: {n: 256, trials: 1, problems: [diffusion], rtols: [1.0e-2, 1.0e-4]}
+      growth: {sizes: [128, 256], trials: 1, cases: [{name: sphere, rtol: 0.1}]}
+      repeats: {trials: 10, cases: [{name: kernel, n: 256, rtol: 0.03}]}
   held_out:  # never tune anything to these results
-    mem_mb: 1200
     minutes: 4
     parameters: {n: 2048, rtols: [1.0e-2, 1.0e-3]}
     quick: {n: 128, rtols: [0.1]}
@@ -316,38 +322,6 @@ experiments:
     mem_mb: 300
     minutes: 1
     parameters: {n: 1024, columns: 98}
-  ablation:
-    mem_mb: 400
-    minutes: 3
-    parameters:
-      problems: [kernel, poisson, noisy, wishart]
-      n: 1024
-      rank: 8
-      budget: 400
-      trials: 1
-    quick: {problems: [kernel], n: 256, rank: 4, budget: 160}
-  tolerance:
-    mem_mb: 400
-    minutes: 4
-    parameters:
-      problems:
-        - {name: kernel, n: 256, rtol: 0.01}
-        - {name: poisson, n: 256, rtol: 0.01}
-        - {name: hard, n: 512, rtol: 1.0e-6}
-        - {name: exact, n: 512, rtol: 1.0e-8}
-        - {name: noisy, n: 512, rtol: 0.03}
-        - {name: wishart, n: 256, rtol: 0.5}
-        - {name: double_layer, n: 256, rtol: 1.0e-4}
-        - {name: schur, n: 512, rtol: 1.0e-8}
-        - {name: covariance, n: 512, rtol: 1.0e-4}
-        - {name: diffusion, n: 256, rtol: 0.01}
-        - {name: sphere, n: 256, rtol: 0.03}
-        - {name: matern, n: 256, rtol: 0.03}
-        - {name: hessian, n: 256, rtol: 0.1}
-      trials: 100
-    quick:
-      problems: [{name: kernel, n: 256, rtol: 0.03}]
-      trials: 10
   solve_warnings:
     mem_mb: 400
     minutes: 3
@@ -377,13 +351,8 @@ experiments:
       chains: []
       rtols: [0.1, 1.0e-8]
       trials: 1
-  calibration:
-    mem_mb: 400
-    minutes: 3
-    parameters: {problems: [one column, kernel, noisy], n: 128, rank: 2, failure: 0.2, trials: 300}
-    quick: {problems: [one column], trials: 120}
   within:
-    mem_mb: 1400
+    mem_mb: 1500
     minutes: 4
     parameters:
       problems:
@@ -398,18 +367,17 @@ experiments:
       more_ratios: [2, 1.3, 1.03, 1.003]
       inverse_betas: [2, 4, 8]
       flat: [{name: wishart, n: 256, rank: 8}, {name: noisy, n: 256, rank: 8}]
+      calibration: {problems: [one column, kernel, noisy], n: 128, rank: 2, failure: 0.2, trials: 300}
+      fmm: {n: 16384, rank: 8, within: 1.1, budget: 400}
     quick:
+      calibration: {problems: [one column], n: 128, rank: 2, failure: 0.2, trials: 120}
+      fmm: {n: 512, rank: 4, within: 1.1, budget: 400}
       flat: [{name: wishart, n: 64, rank: 4}]
       problems: [{name: kernel, n: 512, rank: 4}, {name: matern, n: 256, rank: 4}]
       ratios: [1.1]
       trials: 1
       more_ratios: [2, 1.01]
       inverse_betas: [2, 4]
-  large_fit:
-    mem_mb: 1500
-    minutes: 8
-    parameters: {n: 16384, rank: 8, within: 1.1, budget: 400}
-    quick: {n: 512, rank: 4}
   inverse:
     mem_mb: 1800
     minutes: 5
@@ -497,8 +465,8 @@ experiments:
         - {rank: 8, s_right: 16, t_right: 1, s_left: 32}
         - {rank: 25, s_right: 50, t_right: 1, s_left: 100}
         - {rank: 8, s_right: 32, t_right: 4, s_left: 128}
-      fit: {n: 4096, rank: 8, budget: 720}
-    quick: {n: 512, repeats: 1, fit: {n: 256, rank: 4, budget: 160}}
+      approximate: {n: 4096, rank: 8, budget: 720}
+    quick: {n: 512, repeats: 1, approximate: {n: 256, rank: 4, budget: 160}}
   scaling:
     group: benchmarks
     mem_mb: 8000
@@ -506,10 +474,10 @@ experiments:
     parameters:
       rank: 8
       peeling: {s_right: 16, s_left: 32, sizes: [16384, 65536, 262144, 1048576]}
-      fit_sizes: [16384, 32768, 65536, 131072]
+      approximate_sizes: [16384, 32768, 65536, 131072]
     quick:
       peeling: {s_right: 16, s_left: 32, sizes: [256, 1024]}
-      fit_sizes: [512, 1024]
+      approximate_sizes: [512, 1024]
   solvers:
     group: benchmarks
     mem_mb: 6000
@@ -547,10 +515,6 @@ experiments:
     group: benchmarks
     parameters: {n: 4096, points: 1000, repeats: 5}
     quick: {n: 512, points: 200, repeats: 1}
-  parallel:
-    group: benchmarks
-    parameters: {n: 1024, seconds: 0.2, workers: [1, 8]}
-    quick: {n: 256, seconds: 0.005}
 
   # What `--config matrix=PATH` runs.
   own_matrix:

@@ -8,6 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit  # Student's quantiles; scipy.stats is slow to import
 
+from hodlr import bounds
+
 RESAMPLES = 1000
 
 
@@ -55,6 +57,15 @@ def with_excess(rows: pd.DataFrame) -> pd.DataFrame:
     """Add the excess error, which the paper calls relative (erratum 2), and any 1/beta."""
     rows = rows.assign(excess=rows.error / rows.optimum - 1)
     return rows.assign(inverse_beta=1 / rows.beta) if "beta" in rows else rows
+
+
+def with_error_factor(rows: pd.DataFrame) -> pd.DataFrame:
+    """Add to trials of Nystrom peeling their `factor`, and our `bound` where it applies."""
+    names = ["n", "k", "s_right", "s_left", "t_right", "t_left"]
+    covered = rows[(rows.s_right >= rows.k + 2) & (rows.s_left >= rows.s_right + 2)]
+    sizes = covered[names].astype(int).rename(columns={"k": "rank"}).to_dict("records")
+    bound = pd.Series([bounds.nystrom_error_factor(**x) for x in sizes], covered.index, float)
+    return rows.assign(factor=(rows.error / rows.optimum) ** 2, bound=bound)
 
 
 def crossing(x: NDArray[np.float64], y: NDArray[np.float64], level: float) -> float:

@@ -44,9 +44,9 @@ The regression in step 1 is Levitt and Martinsson's. Yesypenko and Martinsson's 
 
 *The joint fit* is for a HODLR matrix with independent blocks, which has neither nested bases nor smooth far fields. With every block's left basis fixed, the right factors and the leaves follow from $Z$ by one small least-squares problem for each leaf. The mirror step uses $Y$. The two alternate, and each direction is shrunk by its share of noise. Alternating least squares over levels is used on entries by Parshakova et al. @parshakova, and one regression on a shared sketch after peeling by Holden @holden.
 
-*One loop* draws products, runs the estimators that look worth their time, and judges the best on the newest products, which are held back as probes. If the result is rejected the probes join the sketch, which grows by what the fall of the error predicts. So only the last probes are a cost. #see("fit_ablation") shows each estimator by itself.
+*One loop* draws products, runs the estimators that look worth their time, and judges the best on the newest products, which are held back as probes. If the result is rejected the probes join the sketch, which grows by what the fall of the error predicts. So only the last probes are a cost. #see("estimator_errors") shows each estimator by itself.
 
-#outputs("ablation")
+#output("estimator_errors")
 
 #include "certificate.typ"
 
@@ -60,38 +60,33 @@ The rival that we run is Levitt and Martinsson's HSS method, with one rank for a
 
 *Without points.* To the paper's two matrices we add Laplace's double layer operator on a star-shaped curve, the Schur complement on the middle line of a five-point Laplacian, and a squared exponential covariance on a line. Over #number("rivals-hss", "points") problems and tolerances (#see("rival_products")), `approximate` takes #number("rivals-hss", "mean") times the rival's products in the geometric mean, and #number("rivals-hss", "worst") times at worst. In #number("rivals-hss", "tuned_points") of those cases we also quote the rival in the code of Amsel et al. @amsel, told its sketch in hindsight and spared the probes; the ratio is then #number("rivals-hss", "tuned") in the mean and #number("rivals-hss", "tuned_worst") at worst. #see("products_against_tolerance") also quotes ButterflyPACK @butterflypack. Against peeling without truncation, tuned in hindsight in every case, it is #number("rivals-hss", "peeling") and #number("rivals-hss", "peeling_worst").
 
-#outputs("rivals")
+#output("products_against_tolerance")
 
-*In two dimensions.* The problems are the solution operator of a diffusion equation with a variable coefficient, the Gauss–Newton Hessian for finding that coefficient, Laplace's single layer on a sphere, and a Matérn covariance on random points of a square. Over #number("surfaces-hss", "points") cases with #setting("surfaces", "trials") trials each (#see("surface_tolerance")), the ratio to HSS is #number("surfaces-hss", "mean") in the mean and #number("surfaces-hss", "worst") at worst. Three methods that suit two dimensions were measured outside this workflow, once each and tuned in hindsight: H2Opus @h2opus in its own code, and our transcriptions of skeletonization @yesypenko and of Schäfer and Owhadi's sparse Cholesky factor @schaefer. Against the best of them in each case, the ratio is #number("surfaces-hss", "quoted") in the mean and #number("surfaces-hss", "quoted_worst") at worst. The transcriptions were unstable on the Matérn and Hessian problems, so their authors' code may do better.
+*In two dimensions.* The problems are the solution operator of a diffusion equation with a variable coefficient, the Gauss–Newton Hessian for finding that coefficient, Laplace's single layer on a sphere, and a Matérn covariance on random points of a square. Over #number("surfaces-hss", "points") cases with #setting("tolerance", "surfaces", "trials") trials each (#see("surface_tolerance")), the ratio to HSS is #number("surfaces-hss", "mean") in the mean and #number("surfaces-hss", "worst") at worst. Three methods that suit two dimensions were measured outside this workflow, once each and tuned in hindsight: H2Opus @h2opus in its own code, and our transcriptions of skeletonization @yesypenko and of Schäfer and Owhadi's sparse Cholesky factor @schaefer. Against the best of them in each case, the ratio is #number("surfaces-hss", "quoted") in the mean and #number("surfaces-hss", "quoted_worst") at worst. The transcriptions were unstable on the Matérn and Hessian problems, so their authors' code may do better.
 
-From $n$ = #number("steadiness", "smaller") to #number("steadiness", "largest") the median products of #setting("steadiness", "trials") trials grow by a factor of at most #number("steadiness", "products"), and those of nested bases, in one trial, by at least #number("steadiness", "nested") (#see("surface_growth"), #see("surface_repeats")). The result is HODLR, so the numbers that it stores in each row grow by up to #number("steadiness", "size"). The largest takes #number("steadiness", "megabytes") MB.
+From $n$ = #number("steadiness", "smaller") to #number("steadiness", "largest") the median products of #setting("tolerance", "growth", "trials") trials grow by a factor of at most #number("steadiness", "products"), and those of nested bases, in one trial, by at least #number("steadiness", "nested") (#see("surface_growth"), #see("surface_repeats")). The result is HODLR, so the numbers that it stores in each row grow by up to #number("steadiness", "size"). The largest takes #number("steadiness", "megabytes") MB.
 
-#outputs("surfaces")
-#outputs("steadiness")
+#outputs("tolerance", later: ("products_against_tolerance",))
 
 *Held out.* Two problems had no part in any choice: Helmholtz's combined field operator on a torus, which is complex, oscillatory and not Hermitian, and softened gravity in a star cluster, whose points fill space unevenly. In #number("held-out", "points") runs (#see("held_out_products")) the ratio to HSS is #number("held-out", "mean") in the mean and #number("held-out", "worst") at worst, and #number("held-out", "met") meet the tolerance.
 
 #outputs("held_out")
 
-*How often a tolerance is missed.* Every tolerance is proved at a risk of 0.001. In #number("fit-tolerance", "runs") runs on #number("fit-tolerance", "problems") small problems (#see("fit_tolerance")) the true error was above the tolerance in #number("fit-tolerance", "misses") runs, and the largest was #number("fit-tolerance", "largest") times the tolerance.
-
-#outputs("tolerance")
+*How often a tolerance is missed.* Every tolerance is proved at a risk of 0.001. In #number("tolerance", "runs") runs on #number("tolerance", "problems") small problems (#see("tolerance_misses")) the true error was above the tolerance in #number("tolerance", "misses") runs, and the largest was #number("tolerance", "largest") times the tolerance.
 
 == Products for a proved ratio
 
 With `within`, the loop ends when the bound of @certificate is small enough. On #number("within", "cases") problems, a ratio of #number("within", "ratio") to the optimum takes from #number("within", "least") to #number("within", "most") products (#see("within_products")). On the kernel matrix of Chen et al., with $n$ = #number("within", "n") and $k$ = #number("within", "rank"), it takes #number("within", "products") (#see("proved_ratio")). That count uses symmetry, and without it is #number("within", "no symmetry, most"). The fair baselines are reading the matrix, and nested bases with the same certificate, which take #number("within", "nested bases, most") (#see("within_baselines")). The main theorem of Chen et al. asks for #number("within", "theorem"), but makes another promise: its count is fixed beforehand and holds for every matrix, and ours is only what this matrix turned out to need.
 
-The true ratio was above the proved one in #number("within-true", "false") of #number("within-true", "runs") runs. So few runs cannot test a risk of 0.001, and #see("bound_calibration") counts the false bounds at a risk of #number("calibration", "failure"). At $n$ = #number("within-fmm", "n"), with every product through FMM3D @fmm3d, #number("within-fmm", "products") products prove a ratio of #number("within-fmm", "proved") (#see("fit_through_fmm")). That proof is for the operator that FMM3D applies; the true ratio comes from the exact entries.
+The true ratio was above the proved one in #number("within-true", "false") of #number("within-true", "runs") runs. So few runs cannot test a risk of 0.001, and #see("bound_calibration") counts the false bounds at a risk of #number("calibration", "failure"). At $n$ = #number("within-fmm", "n"), with every product through FMM3D @fmm3d, #number("within-fmm", "products") products prove a ratio of #number("within-fmm", "proved") (#see("within_fmm")). That proof is for the operator that FMM3D applies; the true ratio comes from the exact entries.
 
 #outputs("within")
-#outputs("calibration")
-#outputs("large_fit")
 
 == Error at a fixed rank
 
 The four methods of Chen et al. truncate on every level, which practical codes do not, so they are no fair baseline. #see("error_against_products") adds peeling that truncates once at the end, the HSS method truncated likewise, and the best multiple of the identity. The first two get the best of three settings at each budget, chosen on separate trials, and spend nothing on an estimate of their error. #if setting("comparison", "trials") == "1" [Most points are single trials.] else [Most points have #setting("comparison", "trials") trials.]
 
-#outputs("comparison")
+#outputs("comparison", later: ("estimator_errors",))
 
 == Solving
 
@@ -127,7 +122,7 @@ Three integral equations join the problems: the charge on a square _plate_, the 
 
 = Where each method loses
 
-*The estimators.* #see("fit_losses") lists every budget at which another method is clearly better at a fixed rank. Peeling recovers an exactly HODLR matrix from fewer products. At the smallest budgets, where probes take a large share, HSS is ahead, and it is level at tolerances that a rank or two can meet (#see("rival_products")). On flat spectra nothing does much better than a multiple of the identity. For a sketch of one width, the window estimator computes more than nested bases do, and both more than peeling, so they pay only when products are dear. A known stencil, or a kernel that is known to be translation-invariant, gives every entry from a handful of products, and beats any method that treats $A$ as a black box. Several of our problems are of that kind, and stand in for operators that are not. The sphere, the Matérn covariance and the star cluster are radial kernels, which one product determines.
+*The estimators.* #see("fixed_rank_losses") lists every budget at which another method is clearly better at a fixed rank. Peeling recovers an exactly HODLR matrix from fewer products. At the smallest budgets, where probes take a large share, HSS is ahead, and it is level at tolerances that a rank or two can meet (#see("rival_products")). On flat spectra nothing does much better than a multiple of the identity. For a sketch of one width, the window estimator computes more than nested bases do, and both more than peeling, so they pay only when products are dear. A known stencil, or a kernel that is known to be translation-invariant, gives every entry from a handful of products, and beats any method that treats $A$ as a black box. Several of our problems are of that kind, and stand in for operators that are not. The sphere, the Matérn covariance and the star cluster are radial kernels, which one product determines.
 
 *Codes that know more about $A$.* These figures are quoted. Each is from one run of its authors' code, beside version 0.1.0 of our library. Told the true length scale of the Matérn covariance, and that it is radial, lgpsf @lgpsf reached a relative error of 0.01 from 22 products where we took 64, and in three dimensions from 32 where we took 252. It was fitted on only a sample of the rows. Its error stalled at 0.0014 on that problem, and at 0.04 or more on the others that it was given. The sparse Cholesky factor of Schäfer and Owhadi @schaefer, tuned in hindsight, took 3.5 to 18 times our products. But it was up to 7 times quicker to build, and after thresholding 1.5 to 3.3 times smaller than our HODLR matrix, and it is always semidefinite.
 

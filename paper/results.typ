@@ -5,20 +5,18 @@
 #let summaries = sys.inputs.results + "/" + sys.inputs.document + "/"
 #let claims = csv(summaries + "claims.csv", row-type: dictionary)
 #let numbers = json(summaries + "numbers.json")
-#let apart = json(bytes(sys.inputs.apart))  // committed tables, from targets that run only by name
 #let about = json(bytes(sys.inputs.about))  // what kind of run this is
+#let apart = about.apart  // committed tables, from targets that run only by name
 #let floats = sys.inputs.document != "report"  // the report's figures stand where its text puts them
 #let absent = emph[(not run)]
 
 // These tables go to the appendix.
 #let is-long(name) = (
   name.ends-with("_reference") or name.ends-with("_slack") or name in (
-    "kernel_repeats", "kernel_fault", "rival_products", "surface_repeats", "fit_tolerance", "within_products",
+    "kernel_repeats", "kernel_fault", "rival_products", "surface_repeats", "tolerance_misses", "within_products",
     "solve_products",
   )
 )
-// These hold thresholds that this project chose, and stay out of the documents.
-#let is-regression-check(name) = name.ends-with("_targets")
 
 #let typeset(number) = {
   let parts = number.replace(regex("^-"), "−").split("e")
@@ -35,7 +33,7 @@
 
 #let setting(experiment, ..path) = {
   if experiment not in experiments { return absent }
-  let value = path.pos().fold(json(folder + experiment + ".run.json").parameters, (at, key) => at.at(key))
+  let value = path.pos().fold(experiments.at(experiment).parameters, (at, key) => at.at(key))
   if type(value) == array { value.map(str).join(", ") } else { str(value) }
 }
 
@@ -123,7 +121,7 @@
 #let outputs(experiment, later: ()) = {
   [#metadata(experiment)<placed>]
   for name in outputs-of(experiment).keys() {
-    if not (is-long(name) or is-regression-check(name) or name in (structure, ..later)) { output(name) }
+    if not (is-long(name) or name in (structure, ..later)) { output(name) }
   }
 }
 

@@ -1,6 +1,5 @@
 """The paper's four methods. `catalog` adds every other file of this package."""
 
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -40,14 +39,3 @@ def counts(H: hodlr.HODLR, rank: int | None) -> Row:
         "rmatvecs": report.rmatvecs,
         "products": report.products,
     }
-
-
-# Earlier names, which experiments written against them use.
-FIT, HERMITIAN_FIT = APPROXIMATE, APPROXIMATE_HERMITIAN
-
-
-def __getattr__(name: str) -> Any:
-    """The functions that are now in `approximate`. The paper's trials must not depend on it."""
-    if name not in ("run_approximate", "fit", "check_budgets"):
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(".approximate", __name__), name.replace("fit", "run_approximate"))

@@ -6,7 +6,6 @@ import json
 import pkgutil
 import warnings
 from collections.abc import Callable, Iterator
-from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ import numpy as np
 import hodlr
 
 from ..api import Row, rng_for
+from ..problems import catalog as problems
 from ..problems.base import Array, bisected, reordered
 from . import PEELING, peel
 from .counting import Counted
@@ -111,17 +111,15 @@ def trials(
     *name: object,
     points: Array | None = None,
     variant: Row | None = None,
-    seeded_by: tuple[str, ...] = ("method", "effort", "trial"),
 ) -> Iterator[Row]:
-    """A row for each trial at a fixed rank. Its seed is `name` and its columns `seeded_by`.
+    """A row for each trial at a fixed rank. `name` is a part of its seed.
 
     Unless a variant is given, the best is chosen on trials of its own, which are not reported.
     """
     options = [variant] if variant is not None else variants(label, A.shape[0], rank, effort)
 
     def attempt(option: Row, trial: int | str) -> Row:
-        columns = {"method": label, "effort": effort, "trial": trial}
-        rng = rng_for(*name, *(columns[column] for column in seeded_by))
+        rng = rng_for(*name, label, effort, trial)
         H, row = once(A, label, rank, effort, option, rng, points)
         return {**row, "trial": trial, "error": error(H)}
 
@@ -132,29 +130,18 @@ def trials(
             yield attempt(best, trial)
 
 
-def _hook(label: str, name: str) -> Any:
-    """A method's function `reach` or `reach_each`. It may have the earlier name, with "within"."""
-    module = MODULES[label]
-    return getattr(module, name, None) or getattr(module, name.replace("reach", "within"), None)
+def at_rank(name: str, n: int, k: int) -> Callable[..., Iterator[Row]]:
+    """What runs `trials` on a problem of the catalog, given a label, an effort and a count."""
+    problem = problems.problem(name, n, k)
+    facts = {"optimum": problem.optimum(k), "norm": problem.norm()}
+    facts["lower_bound"] = hodlr.bounds.lower_bound(n, k)
 
+    def measure(label: str, effort: int, count: int, **how: Any) -> Iterator[Row]:
+        seed = "comparison", name, n, k
+        for row in trials(problem.operator, problem.error, label, k, effort, count, *seed, **how):
+            yield {"problem": name, **row, **facts}
 
-def to_tolerances(
-    A: Any,
-    label: str,
-    rtols: list[float],
-    rng_of: Callable[[float], np.random.Generator],
-    **options: Any,
-) -> Iterator[tuple[float, Any, int]]:
-    """Each tolerance with its result and products; nothing if the method cannot aim at one."""
-    falling = sorted(rtols, reverse=True)
-    if reach_each := _hook(label, "reach_each"):
-        results = reach_each(counted := Counted(A), falling, rng_of(falling[-1]), **options)
-        for rtol, H in zip(falling, results, strict=True):
-            yield rtol, H, counted.products
-    elif reach := _hook(label, "reach"):
-        for rtol in falling:
-            H = reach(counted := Counted(A), rtol, rng_of(rtol), **options)
-            yield rtol, H, counted.products
+    return measure
 
 
 def tolerance_trials(
@@ -164,20 +151,24 @@ def tolerance_trials(
     rtols: list[float],
     count: int,
     *name: object,
-    seeded_by: tuple[str, ...] = ("method", "rtol", "trial"),
     **options: Any,
 ) -> Iterator[Row]:
-    """A row for each tolerance and trial. Its seed is `name` and its columns `seeded_by`."""
+    """A row for each tolerance and trial; none if the method cannot aim at a tolerance."""
+    module, falling = MODULES[label], sorted(rtols, reverse=True)
 
-    def stream(trial: int, rtol: float) -> np.random.Generator:
-        columns = {"method": label, "rtol": rtol, "trial": trial}
-        return rng_for(*name, *(columns[column] for column in seeded_by))
+    def results(trial: int) -> Iterator[tuple[Any, Counted]]:
+        rngs = [rng_for(*name, label, rtol, trial) for rtol in falling]
+        if hasattr(module, "reach_each"):
+            for H in module.reach_each(counted := Counted(A), falling, rngs[-1], **options):
+                yield H, counted
+        else:
+            for rtol, rng in zip(falling, rngs, strict=True):
+                yield module.reach(counted := Counted(A), rtol, rng, **options), counted
 
-    for trial in range(count):
-        for rtol, H, products in to_tolerances(A, label, rtols, partial(stream, trial), **options):
-            row = {"method": label, "rtol": rtol, "trial": trial, "products": products}
+    for trial in range(count if {"reach", "reach_each"} & set(vars(module)) else 0):
+        for rtol, (H, counted) in zip(falling, results(trial), strict=True):
+            row = {"method": label, "rtol": rtol, "trial": trial, "products": counted.products}
             if isinstance(H, hodlr.HODLR):
                 row |= {"nbytes": H.nbytes, "k": H.rank}
                 row |= {"strategy": H.report.method, "rounds": H.report.rounds}
             yield {**row, "error": error(H)}
-            del H  # before the next is built

@@ -116,6 +116,19 @@ def method_lines(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
     return lines | {m: {"marker": marker, "markersize": 4.5, "lw": 0.8} for m, marker in others}
 
 
+def with_floor(rows: pd.DataFrame, y: str) -> pd.DataFrame:
+    """Lift an added method's values to a power of ten below those of the paper's methods.
+
+    A logarithmic axis can then show a method that has no excess error. Its label says so.
+    """
+    papers = rows.method.isin(PEELING)
+    floor = 10 ** np.floor(np.log10(rows[y][papers & (rows[y] > 0)].min()))
+    low = ~papers & (rows[y] < floor)
+    lifted = rows.method.isin(rows.method[low])
+    labels = rows.method.mask(lifted, rows.method + f" (drawn at {floor:g} or more)")
+    return rows.assign(method=labels, **{y: rows[y].mask(low, floor)})
+
+
 def method_curves(ax: Axes, rows: pd.DataFrame, x: str, y: str, by: str, label: str = "{}") -> None:
     """A line for each method and each value of the column `by`, which `label` formats."""
     colours, lines = palette(rows[by]), method_lines(rows.method)

@@ -10,6 +10,7 @@ dependencies:
       - argparse-dataclass==2.0.0
       - ast-serialize==0.13.1
       - attrs==26.1.0
+      - backports-zstd==1.9.0 ; python_full_version < '3.14'
       - certifi==2026.10.19.post1
       - charset-normalizer==3.5.3
       - click==8.5.1
@@ -24,7 +25,9 @@ dependencies:
       - distributed==2026.11.0
       - docutils==0.22.4
       - dpath==2.2.0
+      - execnet==2.1.2
       - fastjsonschema==2.22.3
+      - filelock==4.7.0
       - fmm3dpy==2.1.0 ; platform_machine == 'x86_64' or sys_platform != 'linux'
       - fonttools==4.69.1
       - fortranformat==2.0.3
@@ -32,6 +35,7 @@ dependencies:
       - gitdb==4.0.12
       - gitpython==3.2.1
       - greenlet==3.5.6 ; platform_machine == 'AMD64' or platform_machine == 'WIN32' or platform_machine == 'aarch64' or platform_machine == 'amd64' or platform_machine == 'ppc64le' or platform_machine == 'win32' or platform_machine == 'x86_64'
+      - grimp==3.21
       - hatchling==1.33.0
       - humanfriendly==10.1
       - hypothesis==6.177.1
@@ -39,6 +43,7 @@ dependencies:
       - immutables==0.21
       - importlib-metadata==10.2.0 ; python_full_version < '3.12'
       - iniconfig==2.3.1
+      - isal==1.9.1 ; platform_machine == 'AMD64' or platform_machine == 'aarch64' or platform_machine == 'x86_64'
       - jinja2==3.1.6
       - jsonschema==4.26.0
       - jsonschema-specifications==2025.9.1
@@ -71,6 +76,7 @@ dependencies:
       - pypdf==7.4.2
       - pyreadline3==3.5.6 ; sys_platform == 'win32'
       - pytest==9.2.0
+      - pytest-xdist==3.9.0
       - python-dateutil==4.0.0
       - pyyaml==6.0.5
       - referencing==0.37.0
@@ -100,6 +106,7 @@ dependencies:
       - tomlkit==0.15.3
       - toolz==1.2.0
       - tornado==6.6.2
+      - tqdm==4.70.2
       - traitlets==5.16.1
       - trove-classifiers==2026.9.21.13
       - typing-extensions==4.16.0
@@ -108,6 +115,8 @@ dependencies:
       - tzdata==2026.6
       - urllib3==2.8.1
       - wrapt==2.5.2
+      - xopen==2.1.0
       - yte==1.9.4
       - zict==3.0.0
       - zipp==4.1.2 ; python_full_version < '3.12'
+      - zlib-ng==1.1.0 ; platform_machine == 'AMD64' or platform_machine == 'aarch64' or platform_machine == 'x86_64'

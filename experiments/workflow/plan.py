@@ -1,327 +1,293 @@
-"""From the config to the jobs and files that the Snakefile makes rules for."""
+"""From the config to the jobs and files that the Snakefile's rules ask about.
 
+A *run* is a folder of results: the one that the config leads to, or that of `redraw`. A *scope* is
+a set of experiments with one verdict: one experiment, a group, a document, or "figures" for all.
+"""
+
+import hashlib
 import json
-from collections.abc import Callable
-from dataclasses import dataclass
+import os
+import re
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from ..api import Job, record
-from ..formats.wanted import GIGABYTES
-from ..outputs import Output, outputs_of
-from ..paper import target
-from ..problems.files import megabytes_to_read, split_name
-from .commands import nearby
-from .destination import name_of, results_folder, user_files
-from .imports import ROOT, SECTIONS, find, module_of, script, sources
-from .inputs import inputs_of, strings
-from .loading import added_methods, jobs_of, load
-from .schema import CONFIG, ConfigError, validate
+from ..api import Job
+from . import ROOT, ConfigError
+from .config import CONFIG, name_of, validate
+from .loading import Experiment, added_methods, experiment
+from .sources import module_of, nearby, script, sources
 
-DEFAULT_MEM_MB, DEFAULT_MINUTES = 1000, 10
-# On a cluster every job starts Snakemake again beside its program, which takes up to 330 MB.
-# That takes 15 s or so, and longer on a slow shared file system.
-SNAKEMAKE_MB, SNAKEMAKE_MINUTES = 400, 2
-URGENT = 3000  # above every trial: the priority of what turns trials into figures and documents
-EVERY_CORE = 4096  # Snakemake lowers a job's threads to the cores that it has
-PUBLISHED = {
-    "reproduce": "figures",
-    "default": "figures",
-    "extra": "figures",
-    "benchmarks": "docs/benchmarks",
-}
-RESERVED = (
-    "all",
-    "reproduce",
-    "benchmarks",
-    "report",
-    "costs",
-    "machine",
-    "claims",
-    "verdict",
-    "typeset",
+DOCUMENTS = ("report", "extension")
+SUMMARIES = [f"{name}.{x}" for name in ("claims", "costs", "machine") for x in ("csv", "md", "tex")]
+# The names of the Snakefile's rules, and of the folders of a run.
+TAKEN = re.compile(
+    r"all|reproduce|benchmarks|redraw|report|extension|figure[1-8]|table1|claims|costs|machine|"
+    r"code|jobs?|trials|figures?|table|summary|verdict|document|gallery|publish|keep_best|logs"
 )
-REDRAW = "redraw"
-DOCUMENTS = {"report": "Report", "extension": "The extension's paper"}
 # Tables that the documents show, from targets that run only by name.
-APART = (
-    "figures/kernel_fmm_sweep.csv",
-    "docs/benchmarks/inverse_costs.csv",
-    "docs/benchmarks/ellipsoid_solves.csv",
-    "docs/benchmarks/ellipsoid_capacitance.csv",
-)
+APART = ("figures/replication/kernel_fmm_sweep.csv", "docs/benchmarks/*.csv")
+Wildcards = Any
 
 
-@dataclass(frozen=True)
-class Experiment:
-    name: str
-    group: str
-    parameters: dict[str, Any]
-    jobs: dict[str, Job]
-    outputs: list[Output]
-    mem_mb: int
-    minutes: int
-    results: str
-    published: str | None
-    data: list[str]  # files that its jobs read
-    packages: tuple[str, ...]  # that its jobs import, beyond those that planning needs
-    description: str
-
-    @property
-    def trials(self) -> str:
-        return f"{self.results}/{self.name}.csv"
-
-    @property
-    def record(self) -> str:
-        """Its trials as they are committed, for later runs to be held against."""
-        return f"{self.results}/figures/{self.name}.trials.csv.gz"
-
-    @property
-    def run_file(self) -> str:
-        """The parameters, the cost and the machine of those trials."""
-        return f"{self.results}/figures/{self.name}.run.json"
-
-    @property
-    def own_parameters(self) -> dict[str, Any]:
-        """Without the config's shared keys, which most experiments ignore."""
-        kept = [*load(self.name).PARAMETERS, *["kernel_product"] * (self.name == "kernel")]
-        return {key: self.parameters[key] for key in kept if key in self.parameters}
-
-    def job_file(self, job: str, suffix: str) -> str:
-        return f"{self.results}/jobs/{self.name}/{job}.{suffix}"
-
-    def job_files(self, suffix: str) -> list[str]:
-        return [self.job_file(job, suffix) for job in self.jobs]
-
-    @property
-    def files(self) -> list[str]:
-        """Its figures and tables."""
-        stems = ((f"{self.results}/figures/{o.name}", o.suffixes) for o in self.outputs)
-        return [f"{stem}.{suffix}" for stem, suffixes in stems for suffix in suffixes]
-
-    @property
-    def originals(self) -> list[str]:
-        """The files that are committed, if any are."""
-        return self.files + [self.record, self.run_file] * (self.published == "figures")
-
-    @property
-    def copies(self) -> list[str]:
-        return copies(self.originals, self.published)
-
-    @property
-    def targets(self) -> list[str]:
-        """Results are named too, so that committed copies never stand in for them."""
-        return [self.trials, *self.files, *self.copies]
-
-    @property
-    def section(self) -> str:
-        """The folder of experiments/ that it is in; empty for a single module."""
-        section = module_of(self.name).split(".")[1]
-        return section if section in SECTIONS else ""
-
-    @property
-    def contents(self) -> dict[str, Any]:
-        return {
-            "section": self.section,
-            "scripts": {part: script(self.name, part) for part in ("trials", "plots")},
-            "description": self.description,
-            "outputs": {
-                o.name: {"caption": o.caption, "kind": o.suffixes[0], "label": o.label}
-                for o in self.outputs
-            },
-        }
-
-    @property
-    def priority(self) -> int:
-        """The paper's figures come first, then its theorems. Among equals, long jobs do."""
-        place = 2 if self.group == "reproduce" else int(self.section != "extension")
-        return 1000 * place + min(self.minutes, 999)
-
-    def per_job(self, value: Callable[[Job], Any]) -> Callable[[Any], Any]:
-        return lambda wildcards: value(self.jobs[wildcards.job])
-
-    @property
-    def settings(self) -> Callable[[Any], str]:
-        return self.per_job(lambda job: json.dumps(job.settings, sort_keys=True))
-
-    @property
-    def method_files(self) -> Callable[[Any], list[str]]:
-        """The code of the added methods that a job runs, which it imports only by name."""
-        added = self.parameters["methods"] if self.section == "replication" else []
-
-        def files(job: Job) -> list[str]:
-            names = set(strings(job.settings)).intersection(added)
-            return nearby(*sources(*(f"experiments.methods.{name}" for name in names)))
-
-        return self.per_job(files)
-
-    @property
-    def function(self) -> Callable[[Any], str]:
-        return self.per_job(lambda job: job.function)
-
-    @property
-    def threads(self) -> Callable[[Any], int]:
-        return self.per_job(lambda job: EVERY_CORE if self.group == "benchmarks" else job.threads)
-
-    @property
-    def memory(self) -> Callable[[Any], int]:
-        return self.per_job(lambda job: (job.mem_mb or self.mem_mb) + SNAKEMAKE_MB)
-
-    @property
-    def runtime(self) -> Callable[[Any], int]:
-        return self.per_job(lambda job: (job.minutes or self.minutes) + SNAKEMAKE_MINUTES)
-
-
-def copies(files: list[str], directory: str | None) -> list[str]:
-    return [f"{directory}/{Path(file).name}" for file in files] if directory else []
+def any_of(names: Iterable[str]) -> str:
+    """A wildcard's constraint."""
+    return "|".join(map(re.escape, names)) or "(?!)"
 
 
 class Plan:
-    """The experiments that this config asks for. Raises `ConfigError` if it is wrong anywhere."""
+    """Raises `ConfigError` if the config is wrong anywhere."""
 
-    def __init__(self, config: dict[str, Any], results: str | None = None) -> None:
-        """`results` replaces the folder that the config leads to."""
+    def __init__(self, config: dict[str, Any]) -> None:
         validate(config, CONFIG)
-        self.config, self.quick = config, config["scale"] == "quick"
-        self.name, self.seed = name_of(config), config.get("seed") or 0
-        self.files = user_files(config)
-        self.methods = added_methods(config.get("methods"))
-        self.matrix = self.files.get("matrix")
-        self.results = results or results_folder(config, self.files)
-        self.publishes = not (self.quick or self.name or self.matrix)  # to figures/ and paper/
-        everything = [
-            self._experiment(name, entry or {}) for name, entry in config["experiments"].items()
+        self.name, self.seed, self.quick = (
+            name_of(config),
+            config["seed"],
+            config["scale"] == "quick",
+        )
+        self.config = config = config | {"methods": added_methods(config["methods"])}
+        self.results = f"results/{self.name or config['scale']}"
+        self.redrawn = str(Path("results", self.name, "redraw"))
+        self.publishes = not (self.quick or self.name or config["matrix"])
+        self.user_files = self._find_user_files() if config["matrix"] or config["points"] else []
+        if taken := [
+            x for x in config["experiments"] if TAKEN.fullmatch(x) or not x.isidentifier()
+        ]:
+            raise ConfigError(f"config.experiments.{taken[0]}: the name is reserved, or no word")
+        groups = {name: (entry or {}).get("group") for name, entry in config["experiments"].items()}
+        wanted = [name for name in groups if (groups[name] == "matrix") == bool(config["matrix"])]
+        self.experiments = {name: experiment(name, config) for name in wanted}
+        self.owners: dict[str, Experiment] = {}  # by the name of a figure or table
+        for e in self.experiments.values():
+            for output in e.outputs:
+                if (
+                    self.owners.setdefault(output.name, e) is not e
+                    or f"{output.name}.csv" in SUMMARIES
+                ):
+                    raise ConfigError(f"two figures or tables are both called {output.name!r}")
+                if unknown := [name for name in output.others if name not in self.experiments]:
+                    message = f"takes the rows of {unknown[0]!r}, which is not in this run"
+                    raise ConfigError(f"{output.name} {message}")
+        self.outputs = {x.name: x for e in self.experiments.values() for x in e.outputs}
+        # Each committed file, with the result that it is a copy of.
+        self.published = self.copies(self.results, self.experiments.values())
+        self.published |= self.summaries(self.results)
+
+    def _find_user_files(self) -> list[Path]:
+        """It also settles the folder of results, and the memory that reading the files takes."""
+        from ..problems.files import megabytes_to_read, split_name  # which need more packages
+
+        config, files = self.config, list[Path]()
+        if not config["matrix"]:
+            raise ConfigError("config.points: they belong to a matrix, so give matrix=FILE too")
+        entry = config["experiments"]["own_matrix"]
+        validate(
+            entry["parameters"], {"properties": {"limit_gb": {"type": "number"}}}, "own_matrix"
+        )
+        for key in filter(config.get, ("matrix", "points")):
+            config[key] = str(Path(config[key]).expanduser().absolute())  # jobs run elsewhere
+            if re.search(r"[{}]", config[key]):
+                raise ConfigError(f"config.{key}: Snakemake cannot take a path with braces in it")
+            if not (file := split_name(config[key])[0]).is_file():
+                raise ConfigError(f"config.{key}: there is no file {file}")
+            try:
+                more = megabytes_to_read(config[key], entry["parameters"]["limit_gb"], key)
+            except ValueError as error:
+                raise ConfigError(str(error)) from None
+            entry, files = entry | {"mem_mb": entry["mem_mb"] + more}, [*files, file]
+        config["experiments"] = config["experiments"] | {"own_matrix": entry}
+        if config["name"] is None:  # other files of the same name must not overwrite these results
+            digest = hashlib.sha256(f"{config['matrix']}\0{config['points']}".encode()).hexdigest()
+            stem = re.sub(r"[^\w-]+", "_", Path(config["matrix"]).name)[:80]
+            parent = self.name or ("quick" if self.quick else "matrix")
+            self.results = f"results/{parent}/{stem}-{digest[:6]}-k{config['rank']}"
+        return files
+
+    # Jobs
+
+    def job(self, w: Wildcards) -> Job:
+        return self.experiments[w.experiment].jobs[w.job]
+
+    def priority(self, w: Wildcards) -> int:
+        """Below every other rule. First the paper's figures, then its theorems; and long jobs."""
+        e = self.experiments[w.experiment]
+        place = 0 if e.group == "reproduce" else 2 if e.section == "extension" else 1
+        return min(self.job(w).minutes or 0, 999) - 1000 * (place + 1)
+
+    def job_files(self, suffix: str) -> Callable[[Wildcards], list[str]]:
+        return lambda w: [
+            f"{self.results}/jobs/{w.experiment}/{job}.{suffix}"
+            for job in self.experiments[w.experiment].jobs
         ]
-        self.experiments = [e for e in everything if (e.group == "matrix") == bool(self.matrix)]
-        names = [*RESERVED, *(output.name for e in everything for output in e.outputs)]
-        if twice := {name for name in names if names.count(name) > 1}:
-            raise ConfigError(f"two figures or tables are both called {twice.pop()!r}")
-        self.other_trials = {e.name: self._drawn_from(e) for e in self.experiments}
 
-    def _drawn_from(self, experiment: Experiment) -> list[str]:
-        """The trials of the other experiments that its figures and tables use."""
-        trials = {e.name: e.trials for e in self.experiments}
-        for output in experiment.outputs:
-            if unknown := [name for name in output.others if name not in trials]:
-                raise ConfigError(
-                    f"{output.name} takes the rows of {unknown[0]!r}, which is not in this run"
-                )
-        return [trials[name] for output in experiment.outputs for name in output.others]
+    def code(self, w: Wildcards) -> list[str]:
+        """All that an experiment's trials depend on, but for their settings."""
+        data = self.experiments[w.experiment].data
+        return nearby({*sources(module_of(w.experiment)), *data, *self.user_files})
 
-    def _experiment(self, name: str, entry: dict[str, Any]) -> Experiment:
-        place = f"config.experiments.{name}"
-        if name in RESERVED or not name.isidentifier() or not find(module_of(name)):
-            raise ConfigError(f"{place}: the name is reserved, or experiments/{name}.py is missing")
-        module = load(name)
-        if missing := [part for part in ("PARAMETERS", "jobs", "run") if not hasattr(module, part)]:
-            raise ConfigError(f"{place}: {script(name)} does not define {missing[0]}")
-        full = entry.get("parameters", {})
-        validate(full, record(**module.PARAMETERS), "experiments", name, "parameters")
-        quick = full | entry.get("quick", {})
-        validate(quick, record(**module.PARAMETERS), "experiments", name, "quick")
-        group = entry.get("group", "default")
-        files = self.files if group == "matrix" else {}
-        shared = {key: self.config[key] for key in ("kernel_product", "rank")}
-        defaults = {key: s["default"] for key, s in module.PARAMETERS.items() if "default" in s}
-        parameters = {
-            **shared,
-            "methods": self.methods,
-            **{key: str(path) for key, path in files.items()},
-            **defaults,
-            "matrix": str(self.matrix),
-            **(quick if self.quick else full),
+    def added_code(self, w: Wildcards) -> list[str]:
+        """That of the added methods that a job runs, which it imports only by name."""
+        names = (x for x in self.config["methods"] if f'"{x}"' in json.dumps(self.job(w).settings))
+        return nearby(file for name in names for file in sources(f"experiments.methods.{name}"))
+
+    # Figures, tables and claims
+
+    def names(self, suffix: str) -> str:
+        return any_of(name for name, x in self.outputs.items() if suffix in x.suffixes)
+
+    def trials(self, run: str, name: str, suffix: str = "csv.gz") -> str:
+        """For `redraw` they are the committed ones, by a full path, which no rule makes."""
+        return f"{ROOT / 'figures' if run == self.redrawn else run}/trials/{name}.{suffix}"
+
+    def drawn_from(self, w: Wildcards) -> list[str]:
+        names = [self.owners[w.name].name, *self.outputs[w.name].others]
+        return [self.trials(w.run, name) for name in names]
+
+    def plots(self, w: Wildcards) -> str:
+        return module_of(self.owners[w.name].name, "plots")
+
+    def drawing_code(self, w: Wildcards) -> list[str]:
+        return nearby(sources(self.plots(w), "experiments.workflow.scripts.output"))
+
+    def members(self, run: str, scope: str) -> list[Experiment]:
+        """`redraw` leaves out an experiment that has no committed trials."""
+        groups = {"reproduce": ["reproduce"], "benchmarks": ["benchmarks"]}
+        shown = groups.get(scope, ["reproduce", "default", "matrix"])
+        found = [e for e in self.experiments.values() if e.group in shown]
+        if scope in DOCUMENTS:
+            found = [e for e in found if (e.section == "extension") == (scope == "extension")]
+        elif scope not in (*groups, "figures"):
+            found = [self.experiments[scope]]
+        return [e for e in found if run != self.redrawn or Path(self.trials(run, e.name)).exists()]
+
+    def records(self, w: Wildcards, suffix: str = "json") -> list[str]:
+        scope = getattr(w, "scope", "figures")
+        return [self.trials(w.run, e.name, suffix) for e in self.members(w.run, scope)]
+
+    def claims(self, w: Wildcards) -> dict[str, str]:
+        return {e.name: module_of(e.name, "claims") for e in self.members(w.run, w.scope)}
+
+    def claiming_code(self, w: Wildcards) -> list[str]:
+        return nearby(sources(*self.claims(w).values(), "experiments.workflow.scripts.summary"))
+
+    # What is committed
+
+    def _folder(self, e: Experiment, name: str) -> str:
+        """Only the paper's own figures and tables, and a user's, are at the top of figures/."""
+        if e.group == "benchmarks":
+            return "docs/benchmarks"
+        first = next(x.name for x in e.outputs if x.label == self.outputs[name].label)
+        return "figures" if e.group == "reproduce" and name == first else f"figures/{e.section}"
+
+    def drawn(self, run: str, e: Experiment) -> dict[str, str]:
+        """An experiment's figures and tables, by where they are committed."""
+        files = ((self._folder(e, x.name), f"{x.name}.{y}") for x in e.outputs for y in x.suffixes)
+        return {str(Path(folder, file)): f"{run}/figures/{file}" for folder, file in files}
+
+    def copies(self, run: str, experiments: Iterable[Experiment]) -> dict[str, str]:
+        found: dict[str, str] = {}
+        for e in experiments:
+            found |= self.drawn(run, e)
+            for suffix in (
+                ("csv.gz", "json") if run == self.results and e.group != "benchmarks" else ()
+            ):
+                found[f"figures/trials/{e.name}.{suffix}"] = self.trials(run, e.name, suffix)
+        return found
+
+    def summaries(self, run: str) -> dict[str, str]:
+        """The claims, the costs, the gallery and the documents, by where they are committed."""
+        found = {f"figures/{file}": f"{run}/figures/{file}" for file in [*SUMMARIES, "README.md"]}
+        return found | {
+            f"paper/{x}.pdf": f"{run}/{x}.pdf" for x in DOCUMENTS if self.members(run, x)
         }
-        load(name, "claims")  # so that a mistake there shows before the trials have run
-        try:
-            gigabytes = parameters.get("limit_gb", GIGABYTES)
-            reading = sum(megabytes_to_read(path, gigabytes, key) for key, path in files.items())
-        except ValueError as error:
-            raise ConfigError(str(error)) from None
-        jobs = jobs_of(name, parameters)
-        data = [str(split_name(path)[0]) for path in files.values()]
-        if group != "matrix":
-            data = nearby(*inputs_of(name, getattr(module, "INPUTS", ()), list(jobs.values())))
-        return Experiment(
-            name,
-            group,
-            parameters,
-            jobs,
-            outputs_of(load(name, "plots")),
-            entry.get("mem_mb", DEFAULT_MEM_MB) + reading,
-            entry.get("minutes", DEFAULT_MINUTES),
-            self.results,
-            PUBLISHED.get(group) if self.publishes else None,
-            data,
-            tuple(getattr(module, "PACKAGES", ())),
-            " ".join((module.__doc__ or "").split()),
+
+    # Documents
+
+    def contents(self, w: Wildcards) -> dict[str, Any]:
+        """What a document or the gallery has to show."""
+        return {
+            e.name: {
+                "section": e.section,
+                "scripts": {part: script(e.name, part) for part in ("trials", "plots")},
+                "description": e.description,
+                "outputs": {
+                    x.name: {"caption": x.caption, "kind": x.suffixes[0], "label": x.label}
+                    | {"link": self._link(e, x.name)}
+                    for x in e.outputs
+                },
+            }
+            for e in self.members(w.run, getattr(w, "scope", "figures"))
+        }
+
+    def _link(self, e: Experiment, name: str) -> str:
+        return (
+            os.path.relpath(f"{self._folder(e, name)}/{name}", "figures")
+            if self.publishes
+            else name
         )
 
-    def members(self, *groups: str) -> list[Experiment]:
-        return [experiment for experiment in self.experiments if experiment.group in groups]
+    def root(self, w: Wildcards) -> str:
+        """The way from the gallery to the project's folder."""
+        return os.path.relpath(ROOT, "figures" if self.publishes else f"{w.run}/figures")
 
-    def targets(self, *groups: str) -> list[str]:
-        return [file for experiment in self.members(*groups) for file in experiment.targets]
+    def shown(self, w: Wildcards) -> list[str]:
+        """What a document is made of, but for its claims."""
+        drawn = [x for e in self.members(w.run, w.scope) for x in self.drawn(w.run, e).values()]
+        return drawn + nearby([*ROOT.glob("paper/**/*.typ"), *ROOT.glob("paper/*.bib")])
 
-    def aliases(self) -> dict[str, list[str]]:
-        """Further targets with their files: each output, "figure4" and its like, each document."""
-        found: dict[str, list[str]] = {}
-        for e in self.experiments:
-            for output in e.outputs:
-                item = target(output.label) if e.group in ("reproduce", "default") else None
-                for name in filter(None, (output.name, item)):
-                    found[name] = list(dict.fromkeys(found.get(name, []) + e.targets))
-        return found | {name: self.document(name) for name in self.documents}
+    def about(self, w: Wildcards) -> dict[str, Any]:
+        """What kind of run a document shows, and the committed tables that it takes from others."""
+        run = {"quick": self.quick, "name": self.name, "seed": self.seed}
+        apart = {x.stem: x.read_text("utf-8") for pattern in APART for x in ROOT.glob(pattern)}
+        return run | {"redrawn": w.run == self.redrawn, "apart": apart}
 
-    def document(self, name: str) -> list[str]:
-        """One of `DOCUMENTS`, and its published copy if there is one."""
-        built = f"{self.results}/{name}.pdf"
-        return [built, f"paper/{name}.pdf"] if self.publishes else [built]
+    # Targets
 
-    @property
-    def gallery(self) -> str:
-        return "figures/README.md" if self.publishes else f"{self.results}/figures/README.md"
+    def redraws(self) -> dict[str, str]:
+        """The files of `redraw`, by where they are committed."""
+        if self.quick or self.seed or self.config["matrix"]:
+            raise ConfigError(
+                "redraw takes no scale, seed or matrix: it draws the committed trials"
+            )
+        run = self.redrawn
+        recorded = [e for e in self.experiments.values() if Path(self.trials(run, e.name)).exists()]
+        return self.copies(run, recorded) | self.summaries(run)
 
-    @property
-    def published(self) -> list[str]:
-        """The figures and tables that are committed."""
-        claims = copies(self.tables("claims"), "figures" if self.publishes else None)
-        return [*claims, *(file for e in self.experiments for file in e.copies)]
+    def files(self, w: Wildcards) -> list[str]:
+        """All that a scope makes before its verdict.
 
-    @property
-    def committed(self) -> Path:
-        """Where their committed versions are kept for comparison."""
-        return Path(self.results, "committed")
+        Results are named beside their copies, so that committed files never stand in for them.
+        """
+        return self._files(w.run, w.scope)
 
-    @property
-    def documents(self) -> list[str]:
-        """Those of `DOCUMENTS` that have an experiment to show."""
-        return [name for name in DOCUMENTS if self.shown_in(name)]
+    def _files(self, run: str, scope: str) -> list[str]:
+        if run == self.redrawn:
+            return list(self.redraws().values())
+        made = self.copies(run, self.members(run, scope))
+        if scope in DOCUMENTS:
+            made = {f"paper/{scope}.pdf": f"{run}/{scope}.pdf"}
+        elif self.config["matrix"]:
+            made["best"] = f"{run}/best.npz"
+        elif scope == "figures":
+            made |= self.summaries(run)
+        return [*made.values(), *(made if self.publishes else ())]
 
-    def shown_in(self, document: str | None) -> list[Experiment]:
-        """The experiments of one of `DOCUMENTS`, of both, or of the target "reproduce"."""
-        if document == "reproduce":
-            return self.members(document)
-        both = self.members("reproduce", "default")
-        ours = document == "extension"
-        return [e for e in both if document is None or (e.section == "extension") == ours]
+    def target(self, scope: str) -> Callable[[Wildcards], list[str]]:
+        run = self.results
+        return lambda _: [*self._files(run, scope), f"{run}/{scope}/verdict.txt"]
 
-    def contents(self, document: str | None = None) -> Callable[[Any], str]:
-        """What a document or the gallery has to show, as JSON."""
-        return lambda wildcards: json.dumps({e.name: e.contents for e in self.shown_in(document)})
+    def further_targets(self) -> dict[str, str]:
+        """Each experiment, figure and table by its own name, with its scope."""
+        scopes = {name: e.name for name, e in (self.owners | self.experiments).items()}
+        free = {name: scope for name, scope in scopes.items() if not TAKEN.fullmatch(name)}
+        return free | dict.fromkeys(["claims", "costs", "machine"], "figures")
 
-    def about(self, redrawn: bool = False) -> str:
-        """What kind of run a document has to say that it shows, as JSON."""
-        run = {"quick": self.quick, "name": self.name, "seed": self.seed, "redrawn": redrawn}
-        return json.dumps(run)
-
-    def apart(self, wildcards: Any) -> str:
-        """The committed tables of `APART`, as JSON. As a rule's inputs they would be made again."""
-        files = (ROOT / file for file in APART)
-        return json.dumps({file.stem: file.read_text("utf-8") for file in files if file.exists()})
-
-    def tables(self, *names: str, folder: str = "figures") -> list[str]:
-        return [
-            f"{self.results}/{folder}/{name}.{suffix}"
-            for name in names
-            for suffix in ("csv", "md", "tex")
-        ]
+    def comparison(self, w: Wildcards) -> dict[str, Any]:
+        """What the verdict holds against the committed results, and where the files are."""
+        members, own = self.members(w.run, w.scope), w.run == self.results
+        papers = [e.name for e in members if e.section in ("replication", "theory")]
+        return {
+            "verdicts": [] if self.quick or self.config["matrix"] else [e.name for e in members],
+            "numbers": papers if self.publishes and own else [],
+            "place": "figures/ and paper/" if self.publishes and own else f"{w.run}/",
+        }

@@ -10,7 +10,8 @@ from experiments.extension.solve_warnings import claims as solve_warnings
 from experiments.methods import APPROXIMATE, identity
 from experiments.replication.readings import reading_claim
 from experiments.stats import with_excess
-from experiments.theory.checks import guarantees, measurement
+from experiments import measurement
+from experiments.theory.checks import guarantees
 from experiments.theory.theorems import claims as theorems
 
 

@@ -8,8 +8,8 @@ from numpy.linalg import norm
 
 from experiments.extension.ordinary import meshes
 from experiments.extension.ordinary.systems import SYSTEMS
-from experiments.extension.solves import rivals, trials
-from experiments.extension.solves.plots import pays_from
+from experiments.solvers import rivals, trials
+from experiments.solvers import pays_from
 from experiments.extension.solves.recycling import Recycler
 from experiments.problems import systems
 from tests.helpers import Spy, random, relative, smooth

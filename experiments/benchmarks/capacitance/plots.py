@@ -2,9 +2,8 @@
 
 import pandas as pd
 
-from experiments.extension.solves.plots import pays_from
-from experiments.extension.solves.trials import INVERSE
 from experiments.outputs import table
+from experiments.solvers import INVERSE, pays_from
 
 
 @table

@@ -7,25 +7,20 @@ from typing import Any
 import numpy as np
 
 import hodlr
-from experiments.api import COUNT, FRACTION, POSITIVE, Job, Parameters, Row, optional, rng_for
+from experiments.api import COUNT, FRACTION, POSITIVE, Job, Parameters, Row, rng_for
 from experiments.benchmarks.timing import timed
-from experiments.extension.solves import rivals
-from experiments.extension.solves.trials import ALONE, INVERSE, PROBING, fitted, no_set_up, prepared
 from experiments.problems import systems
+from experiments.solvers import ALONE, INVERSE, PROBING, fitted, no_set_up, prepared, rivals
 
 PACKAGES = ["fmm3dpy"]
 PARAMETERS = {
     "n": COUNT,
     "axes": {"type": "array", "items": POSITIVE, "minItems": 3, "maxItems": 3},
     "residual": FRACTION,
-    "right_hand_sides": optional(COUNT, 10),
+    "right_hand_sides": COUNT,
 }
 MOST_PRODUCTS = 2000
 HEIGHT = 1.1  # of a charge outside, over the point of the surface that lies below it
-
-
-def jobs(p: Parameters) -> Iterator[Job]:
-    yield Job("ellipsoid", {key: p[key] for key in PARAMETERS})
 
 
 def run(n: int, axes: list[float], residual: float, right_hand_sides: int) -> Iterator[Row]:
@@ -53,3 +48,7 @@ def run(n: int, axes: list[float], residual: float, right_hand_sides: int) -> It
             if side == 1:
                 row |= {"capacitance": density.sum(), "exact": systems.capacitance(axes)}
             yield costs | row | {"nbytes": sizes.get(method, 0)}
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    yield Job("ellipsoid", {key: p[key] for key in PARAMETERS})

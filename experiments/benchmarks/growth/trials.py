@@ -9,15 +9,9 @@ import hodlr
 from experiments.api import FRACTION, POWER_OF_TWO, Job, Parameters, Row, list_of, rng_for
 from experiments.benchmarks.timing import outside_products
 from experiments.problems.base import toeplitz
-from experiments.workflow.run_job import peak_bytes
+from experiments.process import peak_bytes
 
 PARAMETERS = {"sizes": list_of(POWER_OF_TWO, 2), "rtol": FRACTION}
-
-
-def jobs(p: Parameters) -> Iterator[Job]:
-    """A job for each size, since a process has only one peak of memory."""
-    for n in p["sizes"]:
-        yield Job(f"n{n}", {"n": n, "rtol": p["rtol"]})
 
 
 def run(n: int, rtol: float) -> Iterator[Row]:
@@ -26,3 +20,9 @@ def run(n: int, rtol: float) -> Iterator[Row]:
     costs = {"products": H.report.products, "seconds": seconds, "peak": peak_bytes()}
     error = hodlr.estimate_error(A, H, probes=8, rng=rng) / (H.report.estimated_norm or 1)
     yield {"n": n, "rtol": rtol, **costs, "result": H.nbytes, "rank": H.rank, "error": error}
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    """A job for each size, since a process has only one peak of memory."""
+    for n in p["sizes"]:
+        yield Job(f"n{n}", {"n": n, "rtol": p["rtol"]})

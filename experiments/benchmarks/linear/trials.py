@@ -22,9 +22,9 @@ from experiments.api import (
     rng_for,
 )
 from experiments.benchmarks.timing import outside_products, timed
-from experiments.extension.inverse.trials import Measure
 from experiments.problems import systems
-from experiments.workflow.run_job import peak_bytes
+from experiments.process import peak_bytes
+from experiments.solvers.quality import Measure
 
 PARAMETERS = {
     "inverses": list_of(
@@ -32,6 +32,22 @@ PARAMETERS = {
     ),
     "surrogate": record(name=one_of(*systems.NAMES), n=POWER_OF_TWO, rtol=FRACTION, trials=COUNT),
 }
+
+
+def run(name: str, n: int, trials: int, workers: int = 1, rtol: float = 0) -> Iterator[Row]:
+    system, peak = systems.system(name, n), 0
+    for trial in range(trials):
+        case, seed = {"problem": name, "n": n, "workers": workers}, ("linear", name, n, trial)
+        if rtol:
+            for call in hodlr.surrogate, hodlr.approximate:
+                yield case | {"rtol": rtol} | _costs(call, system, rtol=rtol, rng=rng_for(*seed))[0]
+            continue
+        row, M = _costs(hodlr.approximate_inverse, system, workers=workers, rng=rng_for(*seed))
+        peak = peak or peak_bytes()  # before the measurements add to it
+        measure = Measure(system.A)
+        plain = measure.row(eye_array(n))["iterations"]
+        yield case | row | measure.row(M) | {"without": plain, "peak": peak}
+        del M, measure
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
@@ -54,19 +70,3 @@ def _costs(call: Any, system: systems.System, **options: Any) -> tuple[Row, Any]
     size = M.nbytes / M.shape[0] / M.dtype.itemsize
     row = {"method": call.__name__, "products": M.report.products, "size": size}
     return row | {"seconds": seconds, "passes": whole / (passes or [whole])[-1]}, M
-
-
-def run(name: str, n: int, trials: int, workers: int = 1, rtol: float = 0) -> Iterator[Row]:
-    system, peak = systems.system(name, n), 0
-    for trial in range(trials):
-        case, seed = {"problem": name, "n": n, "workers": workers}, ("linear", name, n, trial)
-        if rtol:
-            for call in hodlr.surrogate, hodlr.approximate:
-                yield case | {"rtol": rtol} | _costs(call, system, rtol=rtol, rng=rng_for(*seed))[0]
-            continue
-        row, M = _costs(hodlr.approximate_inverse, system, workers=workers, rng=rng_for(*seed))
-        peak = peak or peak_bytes()  # before the measurements add to it
-        measure = Measure(system.A)
-        plain = measure.row(eye_array(n))["iterations"]
-        yield case | row | measure.row(M) | {"without": plain, "peak": peak}
-        del M, measure

@@ -19,24 +19,6 @@ PARAMETERS = {"n": COUNT, "points": COUNT, "repeats": COUNT}
 ESTIMATORS = {"approximate": None, "approximate, nested": "nested"}
 
 
-def jobs(p: Parameters) -> Iterator[Job]:
-    yield Job("all", {key: p[key] for key in PARAMETERS})
-
-
-def _outside(problem: str, A: Any, works: dict[str, Callable[[Any], Any]]) -> Iterator[Row]:
-    against = {"problem": problem, "baseline": "unit", "its seconds": unit()}
-    for method, work in works.items():
-        seconds = outside_products(work, counted := Counted(A))[0]
-        yield {**against, "method": method, "seconds": seconds, "products": counted.products}
-
-
-def _ours(**options: Any) -> dict[str, Callable[[Any], Any]]:
-    return {
-        method: partial(hodlr.approximate, estimator=estimator, **options)
-        for method, estimator in ESTIMATORS.items()
-    }
-
-
 def run(n: int, points: int, repeats: int) -> Iterator[Row]:
     rng = rng_for("overhead")
     curve, surface = aslinearoperator(double_layer.matrix(n)), sphere.products(n)
@@ -60,3 +42,21 @@ def run(n: int, points: int, repeats: int) -> Iterator[Row]:
             "seconds": seconds,
             "products": H.report.products,
         }
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    yield Job("all", {key: p[key] for key in PARAMETERS})
+
+
+def _outside(problem: str, A: Any, works: dict[str, Callable[[Any], Any]]) -> Iterator[Row]:
+    against = {"problem": problem, "baseline": "unit", "its seconds": unit()}
+    for method, work in works.items():
+        seconds = outside_products(work, counted := Counted(A))[0]
+        yield {**against, "method": method, "seconds": seconds, "products": counted.products}
+
+
+def _ours(**options: Any) -> dict[str, Callable[[Any], Any]]:
+    return {
+        method: partial(hodlr.approximate, estimator=estimator, **options)
+        for method, estimator in ESTIMATORS.items()
+    }

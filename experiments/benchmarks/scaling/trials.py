@@ -20,22 +20,13 @@ from experiments.api import (
 from experiments.benchmarks.timing import fastest, outside_products, timed
 from experiments.problems import poisson
 from experiments.problems.base import toeplitz
-from experiments.workflow.run_job import peak_bytes
+from experiments.process import peak_bytes
 
 PARAMETERS = {
     "rank": COUNT,
     "peeling": record(s_right=COUNT, s_left=COUNT, sizes=list_of(POWER_OF_FOUR, 2)),
-    "fit_sizes": list_of(POWER_OF_TWO, 2),
+    "approximate_sizes": list_of(POWER_OF_TWO, 2),
 }
-
-
-def jobs(p: Parameters) -> Iterator[Job]:
-    """A job for each size, since a process has only one peak of memory."""
-    sketch = {key: p["peeling"][key] for key in ("s_right", "s_left")}
-    for n in p["peeling"]["sizes"]:
-        yield Job(f"peeling-n{n}", {"n": n, "rank": p["rank"], "sketch": sketch})
-    for n in p["fit_sizes"]:
-        yield Job(f"fit-n{n}", {"n": n, "rank": p["rank"]})
 
 
 def run(n: int, rank: int, sketch: dict[str, int] | None = None) -> Iterator[Row]:
@@ -61,6 +52,15 @@ def run(n: int, rank: int, sketch: dict[str, int] | None = None) -> Iterator[Row
     shifted = H.add_diagonal(1.0)
     yield {**common, "task": "factorization", "seconds": timed(shifted.slogdet)[0]}
     yield {**common, "task": "solve", "seconds": fastest(lambda: shifted.solve(x), 3)}
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    """A job for each size, since a process has only one peak of memory."""
+    sketch = {key: p["peeling"][key] for key in ("s_right", "s_left")}
+    for n in p["peeling"]["sizes"]:
+        yield Job(f"peeling-n{n}", {"n": n, "rank": p["rank"], "sketch": sketch})
+    for n in p["approximate_sizes"]:
+        yield Job(f"approximate-n{n}", {"n": n, "rank": p["rank"]})
 
 
 def _decaying(n: int) -> object:

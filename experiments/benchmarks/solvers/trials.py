@@ -27,6 +27,36 @@ LEAF_SIZE = 64
 Prepared = tuple[float, float, float, Callable[[Array], Array], float]
 
 
+def run(n: int, accuracy: float, dense: bool) -> Iterator[Row]:
+    distance = np.arange(n) / LENGTH
+    column = 1 / (1 + distance**2 / 2) + (distance == 0)
+    b = rng_for("solvers", n).standard_normal(n)
+    codes = {"hodlr": _hodlr}
+    if find_spec("george"):  # which is optional, since it has no wheel for some platforms
+        codes["george"] = _george
+    if dense:
+        codes["LAPACK"] = _lapack
+    for code, prepare in codes.items():
+        for tolerance in (accuracy * step for step in LADDER):
+            build, factor, logdet, solve, root = prepare(column, tolerance)
+            residual = np.linalg.norm(
+                scipy.linalg.matmul_toeplitz(column, solve(b)) - b
+            ) / np.linalg.norm(b)
+            if residual <= accuracy:
+                break
+        times = {"build": build, "factor": factor, "solve": fastest(partial(solve, b), 5)}
+        setting = np.nan if code == "LAPACK" else tolerance
+        yield {
+            "n": n,
+            "code": code,
+            "tolerance": setting,
+            **times,
+            "residual": residual,
+            "logdet": logdet,
+            "symmetric_factor": root,
+        }
+
+
 def jobs(p: Parameters) -> Iterator[Job]:
     for n in p["sizes"]:
         yield Job(f"n{n}", {"n": n, "accuracy": p["accuracy"], "dense": n <= p["dense_up_to"]})
@@ -62,33 +92,3 @@ def _george(column: Array, tolerance: float) -> Prepared:
     solver = george.HODLRSolver(kernel, min_size=LEAF_SIZE, tol=tolerance, seed=0)
     factor, _ = timed(lambda: solver.compute(np.arange(n, dtype=float)[:, None], np.ones(n)))
     return np.nan, factor, solver.log_determinant, lambda b: solver.apply_inverse(b).ravel(), np.nan
-
-
-def run(n: int, accuracy: float, dense: bool) -> Iterator[Row]:
-    distance = np.arange(n) / LENGTH
-    column = 1 / (1 + distance**2 / 2) + (distance == 0)
-    b = rng_for("solvers", n).standard_normal(n)
-    codes = {"hodlr": _hodlr}
-    if find_spec("george"):  # which is optional, since it has no wheel for some platforms
-        codes["george"] = _george
-    if dense:
-        codes["LAPACK"] = _lapack
-    for code, prepare in codes.items():
-        for tolerance in (accuracy * step for step in LADDER):
-            build, factor, logdet, solve, root = prepare(column, tolerance)
-            residual = np.linalg.norm(
-                scipy.linalg.matmul_toeplitz(column, solve(b)) - b
-            ) / np.linalg.norm(b)
-            if residual <= accuracy:
-                break
-        times = {"build": build, "factor": factor, "solve": fastest(partial(solve, b), 5)}
-        setting = np.nan if code == "LAPACK" else tolerance
-        yield {
-            "n": n,
-            "code": code,
-            "tolerance": setting,
-            **times,
-            "residual": residual,
-            "logdet": logdet,
-            "symmetric_factor": root,
-        }

@@ -1,4 +1,4 @@
-"""The speed of peeling and of the fit."""
+"""The speed of peeling and of approximate."""
 
 import pandas as pd
 
@@ -10,7 +10,7 @@ def peeling_speed(rows: pd.DataFrame) -> pd.DataFrame:
     """Time of nystrom_peel on a matrix of four diagonals, on one thread, in units of one product of
     two 2000 x 2000 matrices. Both are the fastest of their repeats."""
     summary, sizes = [], ["n", "rank", "s_right", "t_right", "s_left"]
-    for case, group in rows[rows.code != "fit"].groupby(sizes, sort=False):
+    for case, group in rows[rows.code != "approximate"].groupby(sizes, sort=False):
         units = group.groupby("code").seconds.min() / group.unit.min()
         times = {
             "library": round(units.library, 2),
@@ -22,9 +22,9 @@ def peeling_speed(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 @table
-def fit_speed(rows: pd.DataFrame) -> pd.DataFrame:
+def approximate_speed(rows: pd.DataFrame) -> pd.DataFrame:
     """Time of approximate outside the products, on the kernel problem and one thread."""
-    fits = rows[rows.code == "fit"]
-    times = fits.groupby(["n", "rank", "budget"]).seconds.agg(["min", "median", "max"]).round(2)
-    unit = {"median in units": round(fits.seconds.median() / fits.unit.median(), 1)}
+    runs = rows[rows.code == "approximate"]
+    times = runs.groupby(["n", "rank", "budget"]).seconds.agg(["min", "median", "max"]).round(2)
+    unit = {"median in units": round(runs.seconds.median() / runs.unit.median(), 1)}
     return times.add_suffix(" (s)").reset_index().assign(**unit)

@@ -10,7 +10,6 @@ import hodlr
 from experiments import oracle
 from experiments.api import (
     COUNT,
-    POSITIVE,
     POWER_OF_TWO,
     Job,
     Parameters,
@@ -25,25 +24,19 @@ from experiments.problems import kernel
 PARAMETERS = {
     "n": POWER_OF_TWO,
     "repeats": COUNT,
-    # A case's `target` is only copied to its rows.
-    "cases": list_of(
-        record(("target",), rank=COUNT, s_right=COUNT, t_right=COUNT, s_left=COUNT, target=POSITIVE)
-    ),
-    "fit": record(n=POWER_OF_TWO, rank=COUNT, budget=COUNT),
+    "cases": list_of(record(rank=COUNT, s_right=COUNT, t_right=COUNT, s_left=COUNT)),
+    "approximate": record(n=POWER_OF_TWO, rank=COUNT, budget=COUNT),
 }
 
 
-def jobs(p: Parameters) -> Iterator[Job]:
-    yield Job("all", {key: p[key] for key in PARAMETERS})
-
-
-def run(n: int, repeats: int, cases: list[dict[str, Any]], fit: dict[str, int]) -> Iterator[Row]:
+def run(
+    n: int, repeats: int, cases: list[dict[str, Any]], approximate: dict[str, int]
+) -> Iterator[Row]:
     """The unit is timed again in each repeat, so that a busy machine slows both alike."""
     rng, offsets = rng_for("speed"), (-1, 0, 1, 2)
     diagonals = [rng.standard_normal(n - abs(offset)) for offset in offsets]
     A = scipy.sparse.diags_array(diagonals, offsets=offsets).tocsr()
-    for case in cases:
-        sizes = {key: value for key, value in case.items() if key != "target"}
+    for sizes in cases:
         runs: dict[str, Any] = {
             "library": partial(hodlr.nystrom_peel, A, **sizes, rng=rng),
             "oracle": partial(oracle.peel, A, **sizes, sketches=oracle.Random(rng)),
@@ -53,18 +46,24 @@ def run(n: int, repeats: int, cases: list[dict[str, Any]], fit: dict[str, int]) 
                 yield {
                     "code": code,
                     "n": n,
-                    **case,
+                    **sizes,
                     "repeat": repeat,
                     "unit": unit(),
                     "seconds": timed(work)[0],
                 }
-    K = kernel.matrix(fit["n"])
+    K = kernel.matrix(approximate["n"])
     for repeat in range(repeats):
-        work = partial(hodlr.approximate, rank=fit["rank"], budget=fit["budget"], rng=rng)
+        work = partial(
+            hodlr.approximate, rank=approximate["rank"], budget=approximate["budget"], rng=rng
+        )
         yield {
-            "code": "fit",
-            **fit,
+            "code": "approximate",
+            **approximate,
             "repeat": repeat,
             "unit": unit(),
             "seconds": outside_products(work, K)[0],
         }
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    yield Job("all", {key: p[key] for key in PARAMETERS})

@@ -3,10 +3,9 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.extension.solves.plots import pays_from
-from experiments.extension.solves.trials import ALONE, HODLR, PROBING
 from experiments.outputs import figure, table
 from experiments.plots import style
+from experiments.solvers import ALONE, HODLR, PROBING, pays_from
 
 ORDER = ALONE, HODLR, PROBING
 

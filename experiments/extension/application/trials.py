@@ -10,10 +10,9 @@ from scipy.sparse.linalg import aslinearoperator
 
 from experiments import methods
 from experiments.api import COUNT, FRACTION, POSITIVE, POWER_OF_TWO, Job, Parameters, Row, rng_for
-from experiments.extension.solves import rivals
-from experiments.extension.solves.trials import ALONE, HODLR, PROBING, fitted, no_set_up, prepared
 from experiments.methods.approximate import check_budgets, run_approximate
 from experiments.problems import fmm, kernel
+from experiments.solvers import ALONE, HODLR, PROBING, fitted, no_set_up, prepared, rivals
 
 PACKAGES = ["fmm3dpy"]
 PARAMETERS = {
@@ -25,12 +24,6 @@ PARAMETERS = {
     "right_hand_sides": COUNT,
 }
 MOST_PRODUCTS = 2048
-
-
-def jobs(p: Parameters) -> Iterator[Job]:
-    check_budgets(p["n"], p["rank"], [p["budget"]], methods.APPROXIMATE_HERMITIAN)
-    for name, method in {"preconditioned": HODLR, "plain": ALONE, "probing": PROBING}.items():
-        yield Job(name, {key: p[key] for key in PARAMETERS} | {"method": method})
 
 
 def run(
@@ -56,3 +49,9 @@ def run(
         final = np.linalg.norm(A @ x - b) / np.linalg.norm(b)
         row |= {"products": len(residuals) - 1, "final_residual": final}
         yield from (row | {"iteration": i, "residual": r} for i, r in enumerate(residuals))
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    check_budgets(p["n"], p["rank"], [p["budget"]], methods.APPROXIMATE_HERMITIAN)
+    for name, method in {"preconditioned": HODLR, "plain": ALONE, "probing": PROBING}.items():
+        yield Job(name, {key: p[key] for key in PARAMETERS} | {"method": method})

@@ -23,7 +23,7 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
             group.target.iloc[0],
         )
         yield Claim(
-            f"fit-{name}{'-hermitian' * hermitian}-{budget}",
+            f"target-{name}{'-hermitian' * hermitian}-{budget}",
             "extension",
             f"approximate on the {name} problem with {budget} products{', Hermitian' * hermitian}",
             f"median error at most {target:g}",

@@ -11,17 +11,26 @@ from experiments.outputs import figure, table
 from experiments.plots import style
 from experiments.problems.catalog import title
 
+from .trials import CHOSEN
+
 FLOOR, CEILING = 1e-4, 1e3  # excess errors beyond these are drawn at them
 TIE = 1e-10  # smaller errors are round-off, which must not decide between methods
 ROUND_OFF = 1e-13  # an optimum below this share of the norm is zero
+ESTIMATORS: dict[str, dict] = {
+    CHOSEN: {"color": style.COLOURS[1], "linewidth": 4, "alpha": 0.55},
+    "window": {"color": "0.1", "marker": "o", "linewidth": 1},
+    "nested": {"color": style.COLOURS[0], "marker": "^", "linewidth": 1, "linestyle": "--"},
+    "fit": {"color": style.COLOURS[2], "marker": "s", "linewidth": 1, "linestyle": ":"},
+}
 GUIDES: dict[str, dict] = {
     name: {"color": "0.8", "linewidth": 2.5, "linestyle": line, "zorder": 0}
     for name, line in [("lower bound", ":"), ("n", "-")]
 }
 
 
-def scored(rows: pd.DataFrame) -> pd.DataFrame:
+def scored(rows: pd.DataFrame, part: str = "methods") -> pd.DataFrame:
     """Excess error; where the optimum is zero, error over the norm."""
+    rows = rows[rows.part == part]
     exact = rows.optimum < ROUND_OFF * rows.norm
     excess = (rows.error / rows.optimum - 1).clip(lower=0)
     return rows.assign(exact=exact, score=excess.where(~exact, rows.error / rows.norm))
@@ -93,28 +102,7 @@ def _medians(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 @table
-def fit_targets(rows: pd.DataFrame) -> pd.DataFrame:
-    """The median excess error of approximate at the budgets that have a target, beside the best
-    other method within that budget. The exactly HODLR problem has relative errors instead."""
-    medians, summary = _medians(rows), []
-    for (name, method, budget), group in (
-        scored(rows).dropna(subset="target").groupby(["problem", "method", "effort"], sort=False)
-    ):
-        summary.append(
-            {
-                "problem": _named(name, method),
-                "budget": budget,
-                "target": group.target.iloc[0],
-                "median": f"{group.score.median():.2g}",
-                "range": f"{group.score.min():.2g} to {group.score.max():.2g}",
-                "best other method": _best(_rivals(medians, name, method), budget),
-            }
-        )
-    return pd.DataFrame(summary, columns=None if summary else ["problem"])
-
-
-@table
-def fit_losses(rows: pd.DataFrame) -> pd.DataFrame:
+def fixed_rank_losses(rows: pd.DataFrame) -> pd.DataFrame:
     """Every budget at which another method has under 0.9 times the excess error of
     approximate, with no more products and the same use of symmetry. Excess errors below 0.0001,
     and round-off, are ties."""
@@ -133,3 +121,23 @@ def fit_losses(rows: pd.DataFrame) -> pd.DataFrame:
                 ]
             )
     return pd.DataFrame(summary, columns=["problem", "budget", "approximate", "best other method"])
+
+
+@figure
+def estimator_errors(rows: pd.DataFrame) -> Figure:
+    """Each estimator of approximate by itself, and the default, which chooses among them from the
+    data. No symmetry or points are used, and the estimators share their sketches. Excess errors
+    below 0.0001 are drawn at that value."""
+    rows = scored(rows, "ablation")
+    rows["excess"] = rows.score.clip(lower=FLOOR)
+    fig, axes = style.panels(rows.problem.nunique(), columns=4, height=2.6)
+    for ax, (name, group) in zip(axes, rows.groupby("problem", sort=False), strict=True):
+        for estimator, runs in group.groupby("estimator", sort=False):
+            style.curve(
+                ax, runs, "effort", "excess", "median", label=estimator, **ESTIMATORS[estimator]
+            )
+        ax.set(xscale="log", yscale="log", xlabel="products", title=title(name))
+        style.plain_ticks(ax, group.effort)
+    axes[0].set_ylabel(f"excess error, n = {rows.n.iloc[0]}, k = {rows.k.iloc[0]}")
+    style.legend(fig, [style.key(name, **ESTIMATORS[name]) for name in rows.estimator.unique()], 4)
+    return fig

@@ -1,17 +1,15 @@
 """What the held-out problems show. Nothing may be tuned to them, so they have no threshold."""
 
 import pandas as pd
-from scipy.stats import gmean
 
-from experiments.extension.surfaces.plots import medians
+from experiments.extension.tolerance.claims import versus
+from experiments.extension.tolerance.plots import medians
 from experiments.methods import APPROXIMATE, hss
 from experiments.outputs import Claim
 
 
 def claims(rows: pd.DataFrame) -> Claim:
-    table, ours = medians(rows), rows[rows.method == APPROXIMATE]
-    ratios = table[APPROXIMATE] / table[hss.LABEL]
-    numbers = {"mean": gmean(ratios), "worst": ratios.max(), "points": len(ratios)}
+    numbers, ours = versus(medians(rows), hss.LABEL), rows[rows.method == APPROXIMATE]
     numbers["met"] = (ours.error <= ours.rtol).sum()
     return Claim(
         "held-out",

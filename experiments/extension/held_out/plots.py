@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from experiments.extension.surfaces.plots import summary
+from experiments.extension.tolerance.plots import summary
 from experiments.outputs import table
 
 

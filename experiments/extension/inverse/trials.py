@@ -4,11 +4,9 @@ import math
 import warnings
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
 
 import numpy as np
 from scipy.sparse import eye_array
-from scipy.sparse.linalg import LinearOperator, aslinearoperator, gmres
 
 import hodlr
 from experiments.api import (
@@ -23,7 +21,7 @@ from experiments.api import (
     rng_for,
 )
 from experiments.problems import catalog, systems
-from experiments.problems.base import Array
+from experiments.solvers.quality import Measure
 
 PARAMETERS = {
     # To save time, the search for HODLR's tolerance may start at rtol = 2^-start.
@@ -38,68 +36,7 @@ PARAMETERS = {
     ),
 }
 INVERSE, HODLR, NONE, REPEATS = "approximate_inverse", "H.inverse()", "none", "repeats"
-RESIDUAL, MOST_ITERATIONS = 1e-8, 150
-PROBES = 32  # that no method sees; they give an error to 13% at worst
 HALVINGS = 40  # of rtol, after which no HODLR matrix will do
-
-
-def jobs(p: Parameters) -> Iterator[Job]:
-    cases = [(x["name"], n, x.get("start", 1)) for x in p["problems"] for n in x["sizes"]]
-    for name, n, start in cases + [(name, p["held_out_n"], 1) for name in catalog.HELD_OUT]:
-        systems.check(name, n)
-        trials = 1 if name in catalog.HELD_OUT else p["trials"]
-        settings = {"name": name, "n": n, "trials": trials, "repeats": False, "start": start}
-        yield Job(f"{name}-n{n}", settings)
-    for problem in p["repeats"]["problems"]:
-        systems.check(problem["name"], problem["n"])
-        settings = {**problem, "trials": p["repeats"]["trials"], "repeats": True}
-        yield Job("{name}-n{n}-repeats".format(**problem), settings)
-
-
-def solve(A: LinearOperator, M: Any, b: Array, rtol: float = RESIDUAL) -> tuple[Array, int]:
-    """GMRES and its iterations. M is on the right, so that the residual is that of A itself."""
-    residuals: list[float] = []
-    how: Any = {"callback": residuals.append, "callback_type": "pr_norm"}
-    y, _ = gmres(A @ aslinearoperator(M), b, rtol=rtol, restart=MOST_ITERATIONS, maxiter=1, **how)
-    return M @ y, len(residuals)
-
-
-class Measure:
-    """The error and the iterations of any preconditioner for A."""
-
-    def __init__(self, A: LinearOperator) -> None:
-        self.A = A
-        self.G = rng_for("inverse", "probes").standard_normal((A.shape[0], PROBES)).astype(A.dtype)
-        self.images = A @ self.G
-
-    def error(self, M: Any) -> float:
-        return float(np.linalg.norm(self.G - M @ self.images) / math.sqrt(PROBES))
-
-    def row(self, M: Any, built: Any = None) -> Row:
-        """`built` is what holds the numbers."""
-        row = {"error": self.error(M), "iterations": solve(self.A, M, self.G[:, 0])[1]}
-        if built is None:
-            return row
-        size = built.nbytes / self.A.shape[0] / self.A.dtype.itemsize
-        return row | {"products": built.report.products, "size": size}
-
-
-def _best_hodlr(system: systems.System, measure: Measure, start: int, *seed: object) -> Row:
-    """At the largest ``rtol = 2^-k`` whose inverse has an error of at most 1, in hindsight."""
-
-    @cache
-    def attempt(k: int) -> tuple[float, hodlr.HODLR]:
-        how = {"symmetric": system.symmetric, "points": system.points, "rng": rng_for(*seed, k)}
-        H = hodlr.approximate(system.A, rtol=2.0**-k, **how)
-        return measure.error(H.inverse()), H
-
-    k = start
-    while (error := attempt(k)[0]) > 1 and k < HALVINGS:
-        k += min(3, math.ceil(math.log2(error)))
-    while k > 1 and attempt(k - 1)[0] <= 1:
-        k -= 1
-    H = attempt(k)[1]
-    return {"rtol": 2.0**-k, **measure.row(H.inverse(), H)}
 
 
 def run(name: str, n: int, trials: int, repeats: bool, start: int = 1) -> Iterator[Row]:
@@ -123,3 +60,34 @@ def run(name: str, n: int, trials: int, repeats: bool, start: int = 1) -> Iterat
         # The best multiple of the identity, which changes no iteration.
         scale = np.vdot(measure.images, measure.G) / np.vdot(measure.images, measure.images)
         yield {**case, "method": NONE, **measure.row(scale * eye_array(n))}
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    cases = [(x["name"], n, x.get("start", 1)) for x in p["problems"] for n in x["sizes"]]
+    for name, n, start in cases + [(name, p["held_out_n"], 1) for name in catalog.HELD_OUT]:
+        systems.check(name, n)
+        trials = 1 if name in catalog.HELD_OUT else p["trials"]
+        settings = {"name": name, "n": n, "trials": trials, "repeats": False, "start": start}
+        yield Job(f"{name}-n{n}", settings)
+    for problem in p["repeats"]["problems"]:
+        systems.check(problem["name"], problem["n"])
+        settings = {**problem, "trials": p["repeats"]["trials"], "repeats": True}
+        yield Job("{name}-n{n}-repeats".format(**problem), settings)
+
+
+def _best_hodlr(system: systems.System, measure: Measure, start: int, *seed: object) -> Row:
+    """At the largest ``rtol = 2^-k`` whose inverse has an error of at most 1, in hindsight."""
+
+    @cache
+    def attempt(k: int) -> tuple[float, hodlr.HODLR]:
+        how = {"symmetric": system.symmetric, "points": system.points, "rng": rng_for(*seed, k)}
+        H = hodlr.approximate(system.A, rtol=2.0**-k, **how)
+        return measure.error(H.inverse()), H
+
+    k = start
+    while (error := attempt(k)[0]) > 1 and k < HALVINGS:
+        k += min(3, math.ceil(math.log2(error)))
+    while k > 1 and attempt(k - 1)[0] <= 1:
+        k -= 1
+    H = attempt(k)[1]
+    return {"rtol": 2.0**-k, **measure.row(H.inverse(), H)}

@@ -9,18 +9,13 @@ from scipy.sparse.linalg import aslinearoperator
 
 import hodlr
 from experiments.api import COUNT, Job, Parameters, Row, at_least, list_of, one_of, rng_for
-from experiments.extension.inverse.trials import Measure
+from experiments.solvers.quality import Measure
 
 from .systems import SYSTEMS
 
 PARAMETERS = {"systems": list_of(one_of(*SYSTEMS)), "n": at_least(50), "trials": COUNT}
 # What a warning may name as the cause.
 CAUSES = "singular|asymmetry|adjoint|not linear|not repeatable|sizes differ|points|nearly low rank"
-
-
-def jobs(p: Parameters) -> Iterator[Job]:
-    for name in p["systems"]:
-        yield Job(name, {"name": name, "n": p["n"], "trials": p["trials"]})
 
 
 def run(name: str, n: int, trials: int) -> Iterator[Row]:
@@ -37,3 +32,8 @@ def run(name: str, n: int, trials: int) -> Iterator[Row]:
         causes = sorted({x for w in caught for x in re.findall(CAUSES, str(w.message))})
         outcome = {"converged": M.report.converged, "blames": ", ".join(causes) or "nothing"}
         yield case | {"trial": trial} | outcome | measure.row(M, M)
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    for name in p["systems"]:
+        yield Job(name, {"name": name, "n": p["n"], "trials": p["trials"]})

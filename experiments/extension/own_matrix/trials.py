@@ -9,41 +9,21 @@ import scipy.sparse
 from scipy.sparse.linalg import aslinearoperator
 
 import hodlr
-from experiments.api import COUNT, POSITIVE, Job, Parameters, Row, list_of, optional, rng_for
-from experiments.formats.wanted import GIGABYTES
+from experiments.api import COUNT, POSITIVE, Job, Parameters, Row, list_of, rng_for
 from experiments.methods import APPROXIMATE, PEELING, catalog
 from experiments.problems.base import bisected
 from experiments.problems.files import read_matrix, read_points
 
+CONFIG = ["matrix", "points", "rank"]
 PARAMETERS = {
     "inverse_betas": list_of(COUNT),
     "budget_factors": list_of({**POSITIVE, "minimum": 1}),
     "trials": COUNT,
     "exact_up_to": COUNT,
-    "limit_gb": optional(POSITIVE, GIGABYTES),
+    "limit_gb": POSITIVE,
 }
 PROBES = 50
 SEED = "own matrix"
-
-
-def jobs(p: Parameters) -> Iterator[Job]:
-    common = {key: p[key] for key in ("matrix", "rank", "trials", "exact_up_to", "limit_gb")}
-    common["points"] = p.get("points")
-    for label in [*PEELING, *catalog.labels(symmetric=False)]:
-        efforts = p["inverse_betas" if label in PEELING else "budget_factors"]
-        name = label if label in PEELING else catalog.MODULES[label].__name__.rpartition(".")[2]
-        yield Job(name, {**common, "label": label, "efforts": efforts})
-
-
-def _norm(x: Any) -> float:
-    return float(scipy.linalg.norm(x.ravel()))  # which cannot overflow, unlike NumPy's
-
-
-def _optimum(dense: Any, rank: int, points: Any) -> float:
-    if points is not None:
-        order = bisected(points)
-        dense = dense[np.ix_(order, order)]
-    return _norm(dense - hodlr.best_approximation(dense, rank).toarray())
 
 
 def run(
@@ -86,3 +66,22 @@ def run(
             for row in catalog.trials(A, error, name, rank, effort, trials, SEED, points=located)
         ]
         yield from made or [{"method": name, "n": n, "k": rank, **facts}]  # no budget suits it
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    common = {key: p[key] for key in (*CONFIG, "trials", "exact_up_to", "limit_gb")}
+    for label in [*PEELING, *catalog.labels(symmetric=False)]:
+        efforts = p["inverse_betas" if label in PEELING else "budget_factors"]
+        name = label if label in PEELING else catalog.MODULES[label].__name__.rpartition(".")[2]
+        yield Job(name, {**common, "label": label, "efforts": efforts})
+
+
+def _norm(x: Any) -> float:
+    return float(scipy.linalg.norm(x.ravel()))  # which cannot overflow, unlike NumPy's
+
+
+def _optimum(dense: Any, rank: int, points: Any) -> float:
+    if points is not None:
+        order = bisected(points)
+        dense = dense[np.ix_(order, order)]
+    return _norm(dense - hodlr.best_approximation(dense, rank).toarray())

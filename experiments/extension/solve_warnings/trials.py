@@ -18,7 +18,6 @@ from experiments.api import (
     Row,
     list_of,
     one_of,
-    optional,
     record,
     rng_for,
 )
@@ -32,22 +31,12 @@ PARAMETERS = {
         record(name=one_of(*catalog.NAMES), n=POWER_OF_TWO, shift={"type": "number"})
     ),
     # Nearly singular: I - discount P, for the Markov chain P whose rates are the entries' sizes.
-    "chains": optional(
-        list_of(record(name=one_of(*catalog.NAMES), n=POWER_OF_TWO, discount=FRACTION), 0), []
-    ),
+    "chains": list_of(record(name=one_of(*catalog.NAMES), n=POWER_OF_TWO, discount=FRACTION), 0),
     "rtols": list_of(FRACTION),
     "trials": COUNT,
 }
 HIDDEN_RANK = 2
 GRADING = 1e-2  # of the last row and column of a graded matrix, over the first
-
-
-def jobs(p: Parameters) -> Iterator[Job]:
-    for problem in p["problems"] + p["chains"]:
-        catalog.check(problem["name"], problem["n"])
-        settings = {**problem, "rtols": p["rtols"], "trials": p["trials"]}
-        change = "shift{shift}" if "shift" in problem else "discount{discount}"
-        yield Job(f"{{name}}-n{{n}}-{change}".format(**problem), settings)
 
 
 def run(
@@ -77,6 +66,14 @@ def run(
                 for form, case in forms.items():
                     setting = {"problem": name, "graded": graded, "trial": trial, "form": form}
                     yield from (setting | how | row for row in _answers(*case, determinant, rng))
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    for problem in p["problems"] + p["chains"]:
+        catalog.check(problem["name"], problem["n"])
+        settings = {**problem, "rtols": p["rtols"], "trials": p["trials"]}
+        change = "shift{shift}" if "shift" in problem else "discount{discount}"
+        yield Job(f"{{name}}-n{{n}}-{change}".format(**problem), settings)
 
 
 def _answers(

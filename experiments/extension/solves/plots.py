@@ -20,14 +20,6 @@ def ratios(rows: pd.DataFrame, *without: str) -> pd.Series:
     return found[INVERSE] / found.drop(columns=[INVERSE, *without]).min(axis=1)
 
 
-def pays_from(totals: pd.DataFrame, method: str) -> str:
-    """The number of right-hand sides, in the index, from which a method's total stays the least."""
-    behind = totals.index[totals[method] >= totals.drop(columns=method).min(axis=1)]
-    if totals.index[-1] in behind:
-        return f"not within {totals.index[-1]}"
-    return str(max(behind, default=0) + 1)
-
-
 @table
 def solve_products(rows: pd.DataFrame) -> pd.DataFrame:
     """All products, set-up included, for so many random right-hand sides to a residual of 1e-8, in

@@ -1,8 +1,7 @@
 """All the products for 1, 10 and 100 right-hand sides, set-up included, beside the real rivals."""
 
 import math
-import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache, partial
 from itertools import islice, product
 from typing import Any
@@ -24,12 +23,22 @@ from experiments.api import (
     rng_for,
 )
 from experiments.extension.ordinary.systems import SYSTEMS
-from experiments.methods.counting import Counted
 from experiments.problems import diffusion, systems
 from experiments.problems.base import Array
-
-from . import rivals
-from .recycling import Recycler
+from experiments.solvers import (
+    ALONE,
+    HODLR,
+    INVERSE,
+    NYSTROM,
+    PROBING,
+    SPARSE,
+    SetUp,
+    fitted,
+    no_set_up,
+    prepared,
+    rivals,
+)
+from experiments.solvers.recycling import Recycler
 
 PARAMETERS = {
     "problems": list_of(record(name=one_of(*systems.NAMES, *SYSTEMS), n=COUNT)),
@@ -41,15 +50,35 @@ PARAMETERS = {
     "probing_columns": list_of(COUNT),
     "nystrom_ranks": list_of(COUNT),
 }
-ALONE, PROBING, NYSTROM, SPARSE = "recycling alone", "probing", "Nyström", "sparse inverse"
-HODLR, INVERSE = "H.inverse()", "approximate_inverse"
 METHODS = ALONE, PROBING, NYSTROM, SPARSE, HODLR, INVERSE
 REFINEMENTS = 3
 FINALISTS = 2  # settings that go on to the last number of right-hand sides
 QUICK = 8  # products for a solve, below which a dearer setting that gained nothing ends the search
 
-# From the operator and a random stream, the preconditioner.
-SetUp = Callable[[Any, np.random.Generator], rivals.Preconditioner]
+
+def run(name: str, n: int, sides: list[int], residual: float, **p: Any) -> Iterator[Row]:
+    """Each method at the setting that is best, in hindsight, for that many right-hand sides."""
+    system = SYSTEMS[name](n) if name in SYSTEMS else systems.system(name, n)
+    A = system.A @ np.eye(n := len(system.points))
+    *_, few, many = sides = sorted(sides)
+    B = rng_for("solves", name, n).standard_normal((many, n)).astype(A.dtype)
+    for method, set_ups in _settings(name, A, system, p).items():
+        runs, found, forecasts = {}, {}, {}
+        for setting, set_up in set_ups.items():
+            runs[setting] = totals(A, set_up, B, residual, rng_for("solves", name, n, setting))
+            found[setting] = spent = list(islice(runs[setting], few))
+            each = spent[-1] - spent[-2] if spent[-1] < math.inf and few > 1 else spent[-1]
+            forecasts[setting] = spent[-1] + each * (many - few)
+            if each <= QUICK and forecasts[setting] > min(forecasts.values()):
+                break
+        for setting in sorted(forecasts, key=forecasts.__getitem__)[:FINALISTS]:
+            found[setting] += runs[setting]
+        for count in sides:
+            products, setting = min(
+                (x[count - 1], key) for key, x in found.items() if len(x) >= count
+            )
+            case = {"problem": name, "n": n, "method": method, "sides": count}
+            yield case | {"variant": setting, "products": products}
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
@@ -58,43 +87,6 @@ def jobs(p: Parameters) -> Iterator[Job]:
             systems.check(problem["name"], problem["n"])
         settings = {key: p[key] for key in PARAMETERS if key != "problems"}
         yield Job("{name}-n{n}".format(**problem), problem | settings)
-
-
-class Recorded(Counted):
-    """Keeps the products with A, so that the solver can start from them."""
-
-    def __init__(self, A: Any) -> None:
-        super().__init__(A)
-        self.kept: list[tuple[Array, Array]] = []
-
-    def _matmat(self, X: Array) -> Array:
-        Y = super()._matmat(X)
-        self.kept += zip(X.T.copy(), Y.T.copy(), strict=True)
-        return Y
-
-
-def fitted(fit: Callable[[Array, Array], rivals.Preconditioner], columns: int) -> SetUp:
-    """The set-up that fits a preconditioner to a Gaussian sketch."""
-
-    def set_up(A: Any, rng: np.random.Generator) -> rivals.Preconditioner:
-        G = rng.standard_normal((A.shape[0], columns)).astype(A.dtype)
-        return fit(G, A @ G)
-
-    return set_up
-
-
-def no_set_up(A: Any, rng: np.random.Generator) -> rivals.Preconditioner:
-    return lambda X: X
-
-
-def prepared(A: Any, set_up: SetUp, rng: np.random.Generator, most: int) -> tuple[Recycler, int]:
-    """The solver, which recycles the set-up's products too, and the number of those."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", hodlr.AccuracyWarning)  # the solves judge the result
-        solver = Recycler(A, set_up(recorded := Recorded(A), rng), most)
-    for pair in recorded.kept[: most // 2]:
-        solver.keep(*pair)
-    return solver, recorded.products
 
 
 def _products(solver: Recycler, b: Array, residual: float) -> float:
@@ -147,28 +139,3 @@ def _settings(
         fit = partial(rivals.sparse_inverse, sp.csr_array(difference.T @ difference))
         found[SPARSE] = {"five points": fitted(fit, 5)}
     return found
-
-
-def run(name: str, n: int, sides: list[int], residual: float, **p: Any) -> Iterator[Row]:
-    """Each method at the setting that is best, in hindsight, for that many right-hand sides."""
-    system = SYSTEMS[name](n) if name in SYSTEMS else systems.system(name, n)
-    A = system.A @ np.eye(n := len(system.points))
-    *_, few, many = sides = sorted(sides)
-    B = rng_for("solves", name, n).standard_normal((many, n)).astype(A.dtype)
-    for method, set_ups in _settings(name, A, system, p).items():
-        runs, found, forecasts = {}, {}, {}
-        for setting, set_up in set_ups.items():
-            runs[setting] = totals(A, set_up, B, residual, rng_for("solves", name, n, setting))
-            found[setting] = spent = list(islice(runs[setting], few))
-            each = spent[-1] - spent[-2] if spent[-1] < math.inf and few > 1 else spent[-1]
-            forecasts[setting] = spent[-1] + each * (many - few)
-            if each <= QUICK and forecasts[setting] > min(forecasts.values()):
-                break
-        for setting in sorted(forecasts, key=forecasts.__getitem__)[:FINALISTS]:
-            found[setting] += runs[setting]
-        for count in sides:
-            products, setting = min(
-                (x[count - 1], key) for key, x in found.items() if len(x) >= count
-            )
-            case = {"problem": name, "n": n, "method": method, "sides": count}
-            yield case | {"variant": setting, "products": products}

@@ -12,12 +12,6 @@ PARAMETERS = {"n": POWER_OF_FOUR, "columns": at_least(12)}
 SHARE = 0.38  # of the columns, in the window's width
 
 
-def jobs(p: Parameters) -> Iterator[Job]:
-    if p["columns"] > p["n"]:
-        raise ValueError("columns must be at most n")
-    yield Job("step", {key: p[key] for key in PARAMETERS})
-
-
 def run(n: int, columns: int) -> Iterator[Row]:
     """A row for each point. The core is one unknown, and the step sees only the sketch."""
     points = diffusion.coordinates(n)
@@ -42,3 +36,9 @@ def run(n: int, columns: int) -> Iterator[Row]:
         role = "core" if i == window[core] else "window" if i in window else "far"
         entries = {"row": A[window[core], i], "interpolated": interpolated[i], "left": left[i]}
         yield {"x": x, "y": y, "role": role, "columns": columns, **entries}
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    if p["columns"] > p["n"]:
+        raise ValueError("columns must be at most n")
+    yield Job("step", {key: p[key] for key in PARAMETERS})

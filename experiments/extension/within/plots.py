@@ -28,13 +28,13 @@ def theorem_products(n: int, rank: int, ratio: float) -> int:
 
 def proofs(rows: pd.DataFrame) -> pd.DataFrame:
     """The runs of approximate."""
-    return rows.dropna(subset="within").assign(true=rows.error / rows.optimum)
+    rows = rows[rows.part == "products"].dropna(subset="within").astype({"n": int, "k": int})
+    return rows.assign(true=rows.error / rows.optimum)
 
 
 def tabled(rows: pd.DataFrame) -> pd.DataFrame:
     """Those of them that are no baseline, with a ratio that is run on every problem."""
-    rows = proofs(rows)
-    rows = rows[rows.baseline.isna()] if "baseline" in rows else rows
+    rows = proofs(rows).query("baseline.isna()")
     return rows[rows.groupby("within").problem.transform("nunique") == rows.problem.nunique()]
 
 
@@ -47,7 +47,7 @@ def proved_ratio(rows: pd.DataFrame) -> Figure:
     n for the ratio that was asked. On flat spectra a proof can cost more than reading the matrix,
     which takes n."""
     fig, (wide, near, flat) = style.panels(3, height=3.3, sharey=True)
-    first = with_excess(rows[rows.problem == rows.problem.iloc[0]])
+    first = with_excess(rows[(rows.part == "products") & (rows.problem == rows.problem.iloc[0])])
     ours, peeling = proofs(first[first.baseline.isna()]), first[first.method == "GN1"]
     nested = first[first.baseline == NESTED]
     n, rank = int(first.n.iloc[0]), int(first.k.iloc[0])
@@ -65,7 +65,7 @@ def proved_ratio(rows: pd.DataFrame) -> Figure:
     wide.plot(asked, excess, color=style.COLOURS[0], label="main theorem, proved")
     wide.set(xscale="log", ylabel="excess error, ‖A − H‖ / optimum − 1")
 
-    flats = rows[rows.baseline == FLAT].groupby(["problem", "n"], sort=False)
+    flats = proofs(rows[rows.baseline == FLAT]).groupby(["problem", "n"], sort=False)
     for ((name, size), runs), colour, marker in zip(flats, cycle(style.COLOURS[2:4]), cycle("^v")):
         look = {"color": colour, "marker": marker, "label": f"{title(name)}, n = {size}"}
         flat.plot(runs.products / size, runs.within - 1, **look)
@@ -82,14 +82,15 @@ def proved_ratio(rows: pd.DataFrame) -> Figure:
 
 def baselines(rows: pd.DataFrame) -> pd.DataFrame:
     """The baselines' runs at the first ratio."""
-    return rows[rows.baseline.notna() & (rows.within == rows.within.iloc[0])]
+    return proofs(rows[rows.baseline.notna() & (rows.within == rows.within.iloc[0])])
 
 
 @table
 def within_baselines(rows: pd.DataFrame) -> pd.DataFrame:
     """Products for the same proof, in one run each: with nested bases alone, without the use of
     symmetry, and on flat spectra. Reading the matrix takes n."""
-    runs = baselines(rows).assign(problem=rows.problem.map(title), proved=rows.optimality)
+    runs = baselines(rows)
+    runs = runs.assign(problem=runs.problem.map(title), proved=runs.optimality)
     return runs[["problem", "baseline", "n", "k", "within", "products", "proved"]]
 
 
@@ -116,3 +117,32 @@ def within_products(rows: pd.DataFrame) -> pd.DataFrame:
         )
     ]
     return pd.DataFrame(lines)
+
+
+@table
+def bound_calibration(rows: pd.DataFrame) -> pd.DataFrame:
+    """Runs of approximate in which a proved bound was false, at a large failure probability, and
+    the median of the bound over the true value. The bounds are on the error, on the error of the
+    inverse, and on the ratio to the optimum. The error on "one column" has rank one, which is the
+    worst case for probes."""
+    rows = rows[rows.part == "calibration"]
+    rows = rows.assign(slack=rows.proved / rows.true, problem=rows.problem.map(title))
+    slack = rows.groupby(["problem", "bound", "failure"], sort=False).slack
+    summary = {
+        "runs": slack.size(),
+        "false": slack.agg(lambda ratios: int((ratios < 1).sum())),
+        "bound over truth": slack.median().round(2),
+    }
+    return pd.DataFrame(summary).reset_index()
+
+
+@table
+def within_fmm(rows: pd.DataFrame) -> pd.DataFrame:
+    """One Hermitian run of approximate on the paper's kernel matrix, with every product through
+    FMM3D. The ratio to the optimum that it proved stands beside the true one, which comes from the
+    exact entries."""
+    rows = rows[rows.part == "fmm"]
+    shown = rows[["n", "k", "within", "products", "strategy", "error", "optimum"]]
+    ratios = {"proved": rows.optimality, "true": rows.error / rows.optimum}
+    shown = shown.assign(**{name: ratio.map("{:.4f}".format) for name, ratio in ratios.items()})
+    return shown.rename(columns={"strategy": "estimator"})

@@ -11,10 +11,6 @@ PARAMETERS = {"buckets": at_least(2)}
 N = 64
 
 
-def jobs(p: Parameters) -> Iterator[Job]:
-    yield Job("sketches", {"buckets": p["buckets"]})
-
-
 def run(buckets: int) -> Iterator[Row]:
     for name, level, t in [("peeling", 2, 1), ("noise", 3, 1), ("perforated", 3, buckets)]:
         for side in ("right", "left"):
@@ -22,3 +18,7 @@ def run(buckets: int) -> Iterator[Row]:
             for j, node in enumerate(nodes(hodlr.Tree(N, 1), level)):
                 place = {"node": j, "start": node.start, "stop": node.stop}
                 yield {"diagram": name, "side": side, "t": t, **place, "group": sketch.group[j]}
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    yield Job("sketches", {"buckets": p["buckets"]})

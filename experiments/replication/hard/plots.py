@@ -28,7 +28,8 @@ READINGS = {
 def hard_growth(rows: pd.DataFrame) -> Figure:
     """Excess error on the hard instance at rank 1 (the paper's Figure 8). Lines are
     means over trials, and bands run from the 10th to the 90th percentile."""
-    rows = with_excess(rows[~rows.fresh]).assign(rule=rows.rule.str.replace("beta", "β"))
+    rows = style.with_floor(with_excess(rows[~rows.fresh]), "excess")
+    rows["rule"] = rows.rule.str.replace("beta", "β")
     fig, (ax,) = style.panels(height=3.4)
     style.method_curves(ax, rows, "n", "excess", "rule")
     sizes = np.unique(rows.n)

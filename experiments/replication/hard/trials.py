@@ -14,7 +14,6 @@ from experiments.api import (
     at_least,
     list_of,
     one_of,
-    optional,
     record,
     rng_for,
 )
@@ -24,12 +23,25 @@ from experiments.problems import hard
 SHRINKING = "1/log2(n)"
 RULE = {"anyOf": [FRACTION, one_of(SHRINKING)]}
 POINT = record(n=POWER_OF_TWO, beta=RULE, method=one_of(*methods.PEELING), trials=at_least(2))
+CONFIG = ["methods"]
 PARAMETERS = {
     "sizes": list_of(POWER_OF_TWO, 2),
     "betas": list_of(RULE),
     "trials": at_least(2),
-    "fresh": optional(list_of(POINT, 0), []),
+    "fresh": list_of(POINT, 0),
 }
+
+
+def run(
+    n: int, rule: float | str, names: list[str], trials: int, fresh: bool = False
+) -> Iterator[Row]:
+    """`fresh` trials have seeds of their own, and only judge a value read off Figure 8."""
+    problem, beta = hard.problem(n), _beta(n, rule)
+    for method, trial in product(names, range(trials)):
+        rng = rng_for("hard fresh" if fresh else "hard", n, beta, method, trial)
+        H, row = methods.peel(problem.operator, method, 1, beta, rng)
+        errors = {"error": problem.error(H), "optimum": problem.optimum(1)}
+        yield {**row, "rule": f"beta = {rule}", "trial": trial, "fresh": fresh, **errors}
 
 
 def _name(n: int, rule: float | str) -> str:
@@ -52,15 +64,3 @@ def jobs(p: Parameters) -> Iterator[Job]:
             continue  # so that the grid can be changed on its own
         settings = {"n": n, "rule": rule, "trials": point["trials"], "fresh": True}
         yield Job(f"{_name(n, rule)}-{method}-fresh", {**settings, "names": [method]})
-
-
-def run(
-    n: int, rule: float | str, names: list[str], trials: int, fresh: bool = False
-) -> Iterator[Row]:
-    """`fresh` trials have seeds of their own, and only judge a value read off Figure 8."""
-    problem, beta = hard.problem(n), _beta(n, rule)
-    for method, trial in product(names, range(trials)):
-        rng = rng_for("hard fresh" if fresh else "hard", n, beta, method, trial)
-        H, row = methods.peel(problem.operator, method, 1, beta, rng)
-        errors = {"error": problem.error(H), "optimum": problem.optimum(1)}
-        yield {**row, "rule": f"beta = {rule}", "trial": trial, "fresh": fresh, **errors}

@@ -7,7 +7,7 @@ from scipy.stats import gmean
 
 from experiments.outputs import COMPARISON, Claim
 from experiments.replication import reference
-from experiments.replication.readings import reading_claim
+from experiments.replication.readings import single_trial_claim
 
 from .plots import READINGS, kernel_fault, own_trials
 
@@ -41,7 +41,6 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
         "as corrected by erratum 11",
         numbers={"least": worse.min()},
     )
-    # One value for each point, so that a repeated point gets no allowance for sampling error.
     means = trials.groupby(["n", "k", "beta", "method"], as_index=False).relative.mean()
     read = [x / value for query, value in READINGS.items() for x in means.query(query).relative]
     divided = gmean(read) if read else None
@@ -60,7 +59,7 @@ def claims(rows: pd.DataFrame) -> Iterator[Claim]:
             "products": sweep[sweep.method == "GN1"].products.max(),
         },
     )
-    yield reading_claim("kernel-readings", FIGURE, means, "relative", READINGS, 36, factor=2)
+    yield single_trial_claim("kernel-readings", FIGURE, trials, "relative", READINGS, 36)
     yield reference.claim(trials, "kernel")
     if len(points := kernel_fault.make(rows).dropna()):
         explained = points.published.between(points.least / 2, points.greatest * 2)

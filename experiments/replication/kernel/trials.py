@@ -26,6 +26,7 @@ Point = tuple[int, float, str, int]  # k, beta, a method, and the number of its 
 METHODS = ("GN1", "RSVD1")
 POINT = record(("method",), rank=COUNT, beta=FRACTION, method=one_of(*METHODS), trials=COUNT)
 PACKAGES = ["fmm3dpy"]
+CONFIG = ["kernel_product", "methods"]
 PARAMETERS = {
     "n": POWER_OF_TWO,
     "ranks": list_of(COUNT),
@@ -33,7 +34,7 @@ PARAMETERS = {
     "fmm_check": record(ranks=list_of(COUNT), beta=FRACTION),
     "repeated": list_of(POINT, 0),
     "redrawn": optional(list_of(POINT, 0), []),
-    "faulty": optional(list_of(POINT, 0), []),
+    "faulty": list_of(POINT, 0),
 }
 FMM_SECONDS = 0.5  # for one column at n = 16384, with room to spare
 

@@ -11,12 +11,6 @@ from hodlr import bounds
 PARAMETERS = {"n": POWER_OF_TWO, "rank": COUNT, "betas": list_of(FRACTION)}
 
 
-def jobs(p: Parameters) -> Iterator[Job]:
-    if p["rank"] >= p["n"]:
-        raise ValueError("rank must be below n")
-    yield Job("counts", {"n": p["n"], "k": p["rank"], "betas": p["betas"]})
-
-
 def run(n: int, k: int, betas: list[float]) -> Iterator[Row]:
     for beta in betas:
         for method in methods.PEELING:
@@ -28,3 +22,9 @@ def run(n: int, k: int, betas: list[float]) -> Iterator[Row]:
             else:
                 stated = bounds.rsvd_products(n, k, **sizes)
             yield {**row, "levels": H.tree.levels, "stated": sum(stated)}
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    if p["rank"] >= p["n"]:
+        raise ValueError("rank must be below n")
+    yield Job("counts", {"n": p["n"], "k": p["rank"], "betas": p["betas"]})

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from experiments.measurement import MEAN_BELOW, Measurement
 from experiments.methods import PEELING
 from experiments.outputs import FINDING, Claim
 from experiments.replication import reference
 from experiments.replication.readings import reading_claim
-from experiments.stats import Interval, exponent, mean, ratio, with_excess
-from experiments.theory.checks.guarantees import with_error_factor
-from experiments.theory.checks.measurement import MEAN_BELOW, Measurement
+from experiments.stats import Interval, exponent, mean, ratio, with_error_factor, with_excess
 from hodlr import bounds
 
 from .plots import READINGS

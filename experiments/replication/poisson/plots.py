@@ -24,7 +24,7 @@ READINGS = {
 def poisson_relative(rows: pd.DataFrame) -> Figure:
     """Excess error on the Poisson operator (the paper's Figure 4). Lines are means
     over trials, and bands run from the 10th to the 90th percentile."""
-    rows = with_excess(rows[rows["truncate"] & ~rows.fresh])
+    rows = style.with_floor(with_excess(rows[rows["truncate"] & ~rows.fresh]), "excess")
     fig, (ax,) = style.panels(height=3.2)
     style.method_curves(ax, rows, "inverse_beta", "excess", "k", "k = {}")
     ax.set(xscale="log", yscale="log", xlabel="1/β", ylabel="excess error")
@@ -38,7 +38,7 @@ def poisson_relative(rows: pd.DataFrame) -> Figure:
 def poisson_products(rows: pd.DataFrame) -> Figure:
     """The trials of Figure 4 against the products that they took. Right of the grey line, a method
     takes more products than reading the whole matrix, which gives the optimum exactly."""
-    rows = with_excess(rows[rows["truncate"] & ~rows.fresh])
+    rows = style.with_floor(with_excess(rows[rows["truncate"] & ~rows.fresh]), "excess")
     rows["products"] = rows.groupby(["k", "method", "beta"]).products.transform("mean")
     fig, (ax,) = style.panels(height=3.2)
     style.method_curves(ax, rows, "products", "excess", "k", "k = {}")

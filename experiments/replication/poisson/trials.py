@@ -16,7 +16,6 @@ from experiments.api import (
     at_least,
     list_of,
     one_of,
-    optional,
     record,
     rng_for,
 )
@@ -24,14 +23,31 @@ from experiments.methods import added
 from experiments.problems import poisson
 
 POINT = record(rank=COUNT, beta=FRACTION, method=one_of(*methods.PEELING), trials=at_least(2))
+CONFIG = ["methods"]
 PARAMETERS = {
     "n": POWER_OF_FOUR,
     "ranks": list_of(COUNT),
     "betas": record(first=FRACTION, last=FRACTION, count=at_least(2)),
     "trials": at_least(2),
-    "fresh": optional(list_of(POINT, 0), []),
+    "fresh": list_of(POINT, 0),
 }
 WIDE = 10_000  # products in a trial, beyond which each method gets a job of its own
+
+
+def run(
+    n: int, k: int, beta: float, names: list[str], trials: int, fresh: bool = False
+) -> Iterator[Row]:
+    """The paper's methods run with and without truncation, from the same seed.
+
+    `fresh` trials are truncated, have seeds of their own, and only judge a value read off Figure 4.
+    """
+    problem = poisson.problem(n)
+    facts = {"optimum": problem.optimum(k), "norm": problem.norm(), "fresh": fresh}
+    for method, trial in product(names, range(trials)):
+        for truncate in (True, False) if method in methods.PEELING and not fresh else (True,):
+            rng = rng_for("poisson fresh" if fresh else "poisson", n, k, beta, method, trial)
+            H, row = methods.peel(problem.operator, method, k, beta, rng, truncate)
+            yield {**row, "trial": trial, "error": problem.error(H), **facts}
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
@@ -57,19 +73,3 @@ def jobs(p: Parameters) -> Iterator[Job]:
             continue  # so that the grid can be changed on its own
         settings = {"n": p["n"], "k": k, "beta": beta, "trials": point["trials"], "fresh": True}
         yield Job(f"k{k}-beta{beta:.4g}-{method}-fresh", {**settings, "names": [method]})
-
-
-def run(
-    n: int, k: int, beta: float, names: list[str], trials: int, fresh: bool = False
-) -> Iterator[Row]:
-    """The paper's methods run with and without truncation, from the same seed.
-
-    `fresh` trials are truncated, have seeds of their own, and only judge a value read off Figure 4.
-    """
-    problem = poisson.problem(n)
-    facts = {"optimum": problem.optimum(k), "norm": problem.norm(), "fresh": fresh}
-    for method, trial in product(names, range(trials)):
-        for truncate in (True, False) if method in methods.PEELING and not fresh else (True,):
-            rng = rng_for("poisson fresh" if fresh else "poisson", n, k, beta, method, trial)
-            H, row = methods.peel(problem.operator, method, k, beta, rng, truncate)
-            yield {**row, "trial": trial, "error": problem.error(H), **facts}

@@ -11,10 +11,6 @@ from experiments.problems.base import entries_of, level_errors
 PARAMETERS = {"ranks": list_of(COUNT), "oversampling": list_of(COUNT), "trials": at_least(2)}
 
 
-def jobs(p: Parameters) -> Iterator[Job]:
-    yield Job("all", {key: p[key] for key in PARAMETERS})
-
-
 def run(ranks: list[int], oversampling: list[int], trials: int) -> Iterator[Row]:
     """Errors are squared, over the off-diagonal blocks, in units of ``||X||^2``."""
     for k, factor, trial in product(ranks, oversampling, range(trials)):
@@ -24,3 +20,7 @@ def run(ranks: list[int], oversampling: list[int], trials: int) -> Iterator[Row]
         blocks = entries_of(A.toarray())
         error, optimum = (level_errors(blocks, H)[:-1].sum() / k for H in (peeled, best))
         yield {"k": k, "s_right": factor * k, "trial": trial, "error": error, "optimum": optimum}
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    yield Job("all", {key: p[key] for key in PARAMETERS})

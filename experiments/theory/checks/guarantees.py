@@ -5,16 +5,20 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.linalg import norm
 
 import hodlr
 from experiments.api import rng_for
+from experiments.measurement import (
+    ALWAYS_EQUAL,
+    MEAN_BELOW,
+    MOSTLY_BELOW,
+    Measurement,
+    trivial_error,
+)
 from experiments.problems import catalog, synthetic
 from experiments.problems.base import Array, entries_of, level_errors, level_optima, nodes
 from hodlr import bounds
-
-from .measurement import ALWAYS_EQUAL, MEAN_BELOW, MOSTLY_BELOW, Measurement, trivial_error
 
 RANK, BETA = 1, 0.9
 SHARPER = "our bound"  # which implies the main theorem's at its sizes, and rejects narrow sketches
@@ -26,15 +30,6 @@ rsvd: Method = partial(hodlr.rsvd_peel, rank=RANK, **bounds.rsvd_sizes(RANK, BET
 
 def nystrom(A: Any, rank: int = RANK, beta: float = BETA, **options: Any) -> hodlr.HODLR:
     return hodlr.nystrom_peel(A, rank, **bounds.nystrom_sizes(rank, beta)._asdict(), **options)
-
-
-def with_error_factor(rows: pd.DataFrame) -> pd.DataFrame:
-    """Add to trials of Nystrom peeling their `factor`, and our `bound` where it applies."""
-    names = ["n", "k", "s_right", "s_left", "t_right", "t_left"]
-    covered = rows[(rows.s_right >= rows.k + 2) & (rows.s_left >= rows.s_right + 2)]
-    sizes = covered[names].astype(int).rename(columns={"k": "rank"}).to_dict("records")
-    bound = pd.Series([bounds.nystrom_error_factor(**x) for x in sizes], covered.index, float)
-    return rows.assign(factor=(rows.error / rows.optimum) ** 2, bound=bound)
 
 
 def _round_off(A: Array) -> float:

@@ -6,11 +6,10 @@ import numpy as np
 from numpy.linalg import norm
 from scipy.optimize import minimize
 
+from experiments.measurement import ALWAYS_BELOW, MEAN_BELOW, MEAN_EQUAL, Measurement, trivial_error
 from experiments.problems.base import Array, operator
 from hodlr import bounds, lowrank
 from hodlr.sketches import gaussian
-
-from .measurement import ALWAYS_BELOW, MEAN_BELOW, MEAN_EQUAL, Measurement, trivial_error
 
 Rng = np.random.Generator
 

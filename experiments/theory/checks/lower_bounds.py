@@ -7,10 +7,9 @@ from numpy.linalg import norm
 from scipy.linalg import null_space
 
 import hodlr
+from experiments.measurement import ALWAYS_BELOW, Measurement
 from experiments.problems import synthetic
 from experiments.problems.base import Array, nodes
-
-from .measurement import ALWAYS_BELOW, Measurement
 
 Rng = np.random.Generator
 

@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 
 import hodlr
+from experiments.measurement import MEAN_EQUAL, Measurement
 from experiments.problems import hard
 from experiments.problems.base import Array, entries_of, level_errors, level_optima
 from hodlr import bounds
 
 from .guarantees import BETA, RANK, Method, closest_to_failing, matrix, total_error
-from .measurement import MEAN_EQUAL, Measurement
 
 # Each trial is a whole run of peeling, so there are few. There must be enough that the rare
 # meeting of two blocks in a bucket, which can double a level's error, does not decide the mean.

@@ -7,11 +7,10 @@ import numpy as np
 from numpy.linalg import norm
 
 import hodlr
+from experiments.measurement import ALWAYS_BELOW, ALWAYS_EQUAL, MEAN_EQUAL, Measurement
 from experiments.problems import synthetic
 from experiments.problems.base import Array, operator
 from hodlr import bounds, sketches
-
-from .measurement import ALWAYS_BELOW, ALWAYS_EQUAL, MEAN_EQUAL, Measurement
 
 Rng = np.random.Generator
 ALGORITHMS: dict[str, Any] = {

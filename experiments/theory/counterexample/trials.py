@@ -15,16 +15,6 @@ PARAMETERS = {
 }
 
 
-def jobs(p: Parameters) -> Iterator[Job]:
-    for t in p["buckets"]:
-        yield Job(f"t{t}", {"t": t, **{key: p[key] for key in ("sizes", "s_right", "trials")}})
-
-
-def least_ratio(n: int, t: int) -> float:
-    """The report's lower bound on the expected squared error, over the optimal one."""
-    return 1 + (n / 2 - 1) / (t**2 + n.bit_length() - 1)
-
-
 def run(sizes: list[int], t: int, s_right: int, trials: int) -> Iterator[Row]:
     for n, signs, trial in product(sizes, (False, True), range(trials)):
         problem, rng = hard.problem(n), rng_for("counterexample", n, t, signs, trial)
@@ -40,3 +30,13 @@ def run(sizes: list[int], t: int, s_right: int, trials: int) -> Iterator[Row]:
             "ratio": ratio,
             "bound": least_ratio(n, t),
         }
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    for t in p["buckets"]:
+        yield Job(f"t{t}", {"t": t, **{key: p[key] for key in ("sizes", "s_right", "trials")}})
+
+
+def least_ratio(n: int, t: int) -> float:
+    """The report's lower bound on the expected squared error, over the optimal one."""
+    return 1 + (n / 2 - 1) / (t**2 + n.bit_length() - 1)

@@ -25,24 +25,6 @@ PARAMETERS = {
 }
 
 
-def jobs(p: Parameters) -> Iterator[Job]:
-    if p["n"] < 4 * p["rank"] * max(p["inverse_betas"]):
-        raise ValueError("n must be at least 4 rank / beta, for the sketch to miss something")
-    for spectrum in p["spectra"]:
-        settings = {key: p[key] for key in ("n", "rank", "inverse_betas", "widths", "trials")}
-        yield Job(spectrum.replace(" ", "_"), {"spectrum": spectrum, **settings})
-
-
-def singular_values(spectrum: str, n: int, rank: int, s_right: int) -> Array:
-    """The first two change with the sketch, so as to stay hard for it."""
-    i = np.arange(n)
-    if spectrum == "spikes":  # just tall enough for the right sketch to find them
-        return np.where(i < rank, np.sqrt(4 * n / s_right), 1)
-    if spectrum == "plateau":  # the directions that compete for the truncation nearly tie
-        return np.where(i < rank, 1.5, 1) * (i < 4 * s_right)
-    return (i + 1.0) ** -0.5
-
-
 def run(
     spectrum: str, n: int, rank: int, inverse_betas: list[int], widths: int, trials: int
 ) -> Iterator[Row]:
@@ -70,6 +52,24 @@ def run(
                     "trial": trial,
                     "price": (_error(B, *factors) - exact) / optimum,
                 }
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    if p["n"] < 4 * p["rank"] * max(p["inverse_betas"]):
+        raise ValueError("n must be at least 4 rank / beta, for the sketch to miss something")
+    for spectrum in p["spectra"]:
+        settings = {key: p[key] for key in ("n", "rank", "inverse_betas", "widths", "trials")}
+        yield Job(spectrum.replace(" ", "_"), {"spectrum": spectrum, **settings})
+
+
+def singular_values(spectrum: str, n: int, rank: int, s_right: int) -> Array:
+    """The first two change with the sketch, so as to stay hard for it."""
+    i = np.arange(n)
+    if spectrum == "spikes":  # just tall enough for the right sketch to find them
+        return np.where(i < rank, np.sqrt(4 * n / s_right), 1)
+    if spectrum == "plateau":  # the directions that compete for the truncation nearly tie
+        return np.where(i < rank, 1.5, 1) * (i < 4 * s_right)
+    return (i + 1.0) ** -0.5
 
 
 def _error(B: scipy.sparse.csr_array, U: Array, V: Array) -> float:

@@ -9,11 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import hodlr
+from experiments.measurement import MEAN_BELOW, Measurement
 from experiments.outputs import figure, shows, table
 from experiments.plots import style
-from experiments.stats import mean
-from experiments.theory.checks.guarantees import with_error_factor
-from experiments.theory.checks.measurement import MEAN_BELOW, Measurement
+from experiments.stats import mean, with_error_factor
 from hodlr import bounds
 
 from .trials import CORRECT, TIGHT

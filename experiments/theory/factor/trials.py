@@ -22,9 +22,9 @@ from experiments.api import (
     record,
     rng_for,
 )
+from experiments.measurement import trivial_error
 from experiments.problems import catalog, tight
 from experiments.problems.base import Array
-from experiments.theory.checks.measurement import trivial_error
 from hodlr import bounds
 
 Sizes = dict[str, int]
@@ -47,6 +47,14 @@ PARAMETERS = {
     "factors": list_of(POSITIVE),
     "trials": at_least(3),
 }
+
+
+def run(name: str, n: int, ranks: list[int], factors: list[float], trials: int) -> Iterator[Row]:
+    """At the cheapest sizes that guarantee each factor."""
+    for rank, factor, perforate in product(ranks, factors, (False, True)):
+        sizes = bounds.cheapest_nystrom_sizes(n, rank, factor, perforate=perforate).arguments()
+        rng = rng_for("factor", name, n, rank, factor, perforate)
+        yield from measure(name, catalog.matrix(name, n, rank), rank, sizes, trials, rng)
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
@@ -94,11 +102,3 @@ def run_tight(cases: list[dict[str, Any]]) -> Iterator[Row]:
         for algorithm in filter(None, (CORRECT, case.get("wrong"))):
             rng = rng_for("factor", name, rank, sorted(sizes.items()), algorithm)
             yield from measure(name, TIGHT[name](rank), rank, sizes, case["trials"], rng, algorithm)
-
-
-def run(name: str, n: int, ranks: list[int], factors: list[float], trials: int) -> Iterator[Row]:
-    """At the cheapest sizes that guarantee each factor."""
-    for rank, factor, perforate in product(ranks, factors, (False, True)):
-        sizes = bounds.cheapest_nystrom_sizes(n, rank, factor, perforate=perforate).arguments()
-        rng = rng_for("factor", name, n, rank, factor, perforate)
-        yield from measure(name, catalog.matrix(name, n, rank), rank, sizes, trials, rng)

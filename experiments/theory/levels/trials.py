@@ -10,11 +10,6 @@ from experiments.problems import hard
 PARAMETERS = {"sizes": list_of(POWER_OF_TWO, 2), "beta": FRACTION, "trials": at_least(2)}
 
 
-def jobs(p: Parameters) -> Iterator[Job]:
-    for n in p["sizes"]:
-        yield Job(f"n{n}", {"n": n, "beta": p["beta"], "trials": p["trials"]})
-
-
 def run(n: int, beta: float, trials: int) -> Iterator[Row]:
     """One row for each level of each trial, with squared errors. The leaves come last."""
     A, optima = hard.matrix(n), [*hard.level_optima(n), 0]
@@ -23,3 +18,8 @@ def run(n: int, beta: float, trials: int) -> Iterator[Row]:
         for level, error in enumerate(hard.level_errors(H), start=1):
             place = {"trial": trial, "level": level, "leaves": level > H.tree.levels}
             yield {**row, **place, "error": error, "optimum": optima[level - 1]}
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    for n in p["sizes"]:
+        yield Job(f"n{n}", {"n": n, "beta": p["beta"], "trials": p["trials"]})

@@ -18,6 +18,13 @@ S_RIGHT = 4  # for each unit of rank. The limit is the same for any width from 2
 LIMIT = float(1 - np.sqrt(np.pi / 8) * (ive(0, 0.25) + ive(1, 0.25))) / 2
 
 
+def run(rank: int, widths: list[int], trials: int) -> Iterator[Row]:
+    for width in widths:
+        yield from measure(
+            hard.near_tie(width, rank), rank, width, trials, rng_for("near tie", rank, width)
+        )
+
+
 def jobs(p: Parameters) -> Iterator[Job]:
     for case in p["cases"]:
         yield Job(f"k{case['rank']}", case)
@@ -32,10 +39,3 @@ def measure(
         H = hodlr.nystrom_peel(A, rank, s_right=S_RIGHT * rank, s_left=width * rank, rng=rng)
         excess = (norm(A - H.toarray()) / optimum) ** 2 - 1
         yield {"k": rank, "width": width, "trial": trial, "scaled": excess * width**0.5}
-
-
-def run(rank: int, widths: list[int], trials: int) -> Iterator[Row]:
-    for width in widths:
-        yield from measure(
-            hard.near_tie(width, rank), rank, width, trials, rng_for("near tie", rank, width)
-        )

@@ -6,11 +6,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.outputs import figure, shows, table
-from experiments.paper import place
-from experiments.plots import style
-from experiments.stats import mean
-from experiments.theory.checks.measurement import (
+from experiments.measurement import (
     ALWAYS_BELOW,
     ALWAYS_EQUAL,
     MEAN_BELOW,
@@ -18,6 +14,10 @@ from experiments.theory.checks.measurement import (
     MOSTLY_BELOW,
     Measurement,
 )
+from experiments.outputs import figure, shows, table
+from experiments.paper import place
+from experiments.plots import style
+from experiments.stats import mean
 
 ROUND_OFF_TESTS = ("exact recovery", "thm:hodlr_lower_bound")
 

@@ -15,14 +15,13 @@ from experiments.api import (
     at_least,
     list_of,
     one_of,
-    optional,
     record,
     rng_for,
 )
+from experiments.measurement import Measurement
 from experiments.problems import catalog
 from experiments.problems.base import dense_operator
 from experiments.theory.checks import guarantees, low_rank, lower_bounds, signs, structure
-from experiments.theory.checks.measurement import Measurement
 
 PROBLEM = one_of("poisson", "kernel", "hard", "noisy", "faint")
 PARAMETERS = {
@@ -30,11 +29,8 @@ PARAMETERS = {
     "instances": at_least(2),
     "problems": list_of(PROBLEM),
     "peeling": list_of(record(n=POWER_OF_TWO, trials=at_least(3))),
-    "further": optional(
-        list_of(
-            record(name=PROBLEM, n=POWER_OF_TWO, rank=COUNT, beta=FRACTION, trials=at_least(3)), 0
-        ),
-        [],
+    "further": list_of(
+        record(name=PROBLEM, n=POWER_OF_TWO, rank=COUNT, beta=FRACTION, trials=at_least(3)), 0
     ),
 }
 Checks = tuple[Callable[[int, np.random.Generator], Iterable[Measurement]], ...]
@@ -59,6 +55,10 @@ PEELING: dict[str, guarantees.Method] = {
     "rsvd": guarantees.rsvd,
     "signed": signs.rsvd,
 }
+
+
+def run(name: str, trials: int, n: int = 0) -> Iterator[Row]:
+    return _rows(_measure(name, trials, n))
 
 
 def jobs(p: Parameters) -> Iterator[Job]:
@@ -87,10 +87,6 @@ def _measure(name: str, trials: int, n: int) -> Iterable[Measurement]:
         guarantees.total_error("thm:main_full_RSVD", A, case, rsvd),
         signs.total(A, case, signed),
     ]
-
-
-def run(name: str, trials: int, n: int = 0) -> Iterator[Row]:
-    return _rows(_measure(name, trials, n))
 
 
 def run_further(name: str, n: int, rank: int, beta: float, trials: int) -> Iterator[Row]:

@@ -17,16 +17,6 @@ RSVD, SIGNS, NYSTROM = "randomized SVD", "with random signs", "generalized Nystr
 STACKED, PAPERS = "stacked", "the paper's"
 
 
-def jobs(p: Parameters) -> Iterator[Job]:
-    hard.stacked(min(p["sizes"]), p["s_right"])
-    yield Job("all", {key: p[key] for key in PARAMETERS})
-
-
-def least_ratio(n: int, s_right: int) -> float:
-    """The report's lower bound on the error over the optimum at rank 1, which every trial obeys."""
-    return n / (8 * s_right) * s_right**0.5 / hard.stacked_problem(n, s_right).optimum(1)
-
-
 def run(sizes: list[int], s_right: int, trials: int) -> Iterator[Row]:
     methods: dict[str, Callable[..., hodlr.HODLR]] = {
         RSVD: hodlr.rsvd_peel,
@@ -42,3 +32,13 @@ def run(sizes: list[int], s_right: int, trials: int) -> Iterator[Row]:
         error, optimum = (x / problem.norm() for x in (problem.error(H), problem.optimum(1)))
         case = {"problem": name, "n": n, "method": method, "trial": trial}
         yield case | {"error": error, "optimum": optimum, "bound": least_ratio(n, s_right)}
+
+
+def jobs(p: Parameters) -> Iterator[Job]:
+    hard.stacked(min(p["sizes"]), p["s_right"])
+    yield Job("all", {key: p[key] for key in PARAMETERS})
+
+
+def least_ratio(n: int, s_right: int) -> float:
+    """The report's lower bound on the error over the optimum at rank 1, which every trial obeys."""
+    return n / (8 * s_right) * s_right**0.5 / hard.stacked_problem(n, s_right).optimum(1)

@@ -2,12 +2,9 @@
 
 from collections.abc import Iterator
 
-from experiments.api import COUNT, POWER_OF_TWO, Job, Parameters, at_least, list_of
-from experiments.extension.comparison.trials import run
-from experiments.methods import APPROXIMATE_HERMITIAN
+from experiments.api import COUNT, POWER_OF_TWO, Job, Parameters, Row, at_least, list_of
+from experiments.methods import APPROXIMATE_HERMITIAN, catalog
 from experiments.methods.approximate import check_budgets
-
-__all__ = ["PARAMETERS", "jobs", "run"]
 
 PARAMETERS = {
     "n": POWER_OF_TWO,
@@ -18,13 +15,20 @@ PARAMETERS = {
 }
 
 
+def run(n: int, k: int, method: str, efforts: list[int], trials: int) -> Iterator[Row]:
+    """An effort is 1/beta for GN1, and a budget for `approximate`."""
+    measure = catalog.at_rank("wishart", n, k)
+    for effort in efforts:
+        yield from measure(method, effort, trials)
+
+
 def jobs(p: Parameters) -> Iterator[Job]:
     for k in p["ranks"]:
         budgets = [k * factor for factor in p["budgets_per_rank"] if k * factor < p["n"]]
         check_budgets(p["n"], k, budgets, APPROXIMATE_HERMITIAN)
         for name, method, efforts in [
             ("GN1", "GN1", p["inverse_betas"]),
-            ("fit", APPROXIMATE_HERMITIAN, budgets),
+            ("approximate", APPROXIMATE_HERMITIAN, budgets),
         ]:
-            runs = [(method, effort, p["trials"], None) for effort in efforts]
-            yield Job(f"k{k}-{name}", {"name": "wishart", "n": p["n"], "k": k, "runs": runs})
+            settings = {"n": p["n"], "k": k, "method": method, "efforts": efforts}
+            yield Job(f"k{k}-{name}", settings | {"trials": p["trials"]})

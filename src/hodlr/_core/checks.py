@@ -32,7 +32,8 @@ def is_permutation(indices: Array, n: int) -> bool:
 
 def threads(workers: Any) -> int:
     """The number of threads. As in `scipy.fft`, -1 is one for each processor, -2 one fewer."""
-    processors = os.cpu_count() or 1
+    affinity = getattr(os, "sched_getaffinity", None)  # which macOS and Windows lack
+    processors = len(affinity(0)) if affinity else os.cpu_count() or 1
     if not (wanted := count("workers", workers, -processors)):
         raise ValueError("workers must not be 0: give a number of threads, or -1 for all")
     return wanted if wanted > 0 else processors + 1 + wanted

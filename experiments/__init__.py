@@ -1,1 +1,0 @@
-"""The experiments, and the workflow that runs them; see docs/experiments.md."""

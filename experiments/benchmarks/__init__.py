@@ -1,1 +1,0 @@
-"""Timings, which `snakemake benchmarks` runs alone."""

@@ -1,1 +1,0 @@
-"""Experiments on `hodlr.approximate`, which is this project's extension."""

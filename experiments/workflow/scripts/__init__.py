@@ -1,0 +1,1 @@
+"""One script for each rule of the Snakefile, which defines `snakemake` for it."""
