@@ -50,53 +50,70 @@ onstart:
 
 # The targets. Each ends with the verdict on its claims.
 
+DONE = "{rule} is done"  # in place of a list of its files
+
 rule all:
     input: plan.target("figures")
+    message: DONE
 
 rule reproduce:
     input: plan.target("reproduce")
+    message: DONE
 
 rule figure1:
     input: plan.target("diagrams")
+    message: DONE
 
 rule figure2:
     input: plan.target("diagrams")
+    message: DONE
 
 rule figure3:
     input: plan.target("diagrams")
+    message: DONE
 
 rule figure4:
     input: plan.target("poisson")
+    message: DONE
 
 rule figure5:
     input: plan.target("poisson")
+    message: DONE
 
 rule figure6:
     input: plan.target("helix")
+    message: DONE
 
 rule figure7:
     input: plan.target("kernel")
+    message: DONE
 
 rule figure8:
     input: plan.target("hard")
+    message: DONE
 
 rule table1:
     input: plan.target("parameters")
+    message: DONE
 
 rule report:
     input: plan.target("report")
+    message: DONE
 
 rule extension:
     input: plan.target("extension")
+    message: DONE
 
 rule benchmarks:
     input: plan.target("benchmarks")
+    message: DONE
 
 # The rules below make its files too, from the committed trials and in a folder of their own.
 rule redraw:
     input: lambda w: [*plan.redraws().values(), f"{plan.redrawn}/figures/verdict.txt"]
     params: copies=lambda w: plan.redraws() if plan.publishes else {}
     log: f"{plan.redrawn}/logs/redraw.log"
+    message: DONE
     conda: ENVIRONMENT
     script: "experiments/workflow/scripts/redraw.py"
 
@@ -105,6 +122,7 @@ for name, scope in plan.further_targets().items():
     rule:
         name: name
         input: plan.target(scope)
+        message: DONE
 
 
 # The rules. A run is a folder of results, and a scope is a set of experiments with one verdict.
