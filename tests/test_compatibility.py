@@ -1,6 +1,5 @@
-"""What the releases offered still works. The files under data/ were written by them."""
+"""What the releases saved still opens. The files under data/ were written by them."""
 
-import json
 import pickle
 import pkgutil
 import subprocess
@@ -8,29 +7,12 @@ import sys
 from pathlib import Path
 
 import numpy as np
-import pytest
-import yaml
 
 import hodlr
-from experiments import methods
-from experiments.methods import approximate
-from experiments.workflow.plan import Plan
 from tests.helpers import Spy
-from tests.workflow.running import snakemake
 
 DATA = Path(__file__).parent / "data"
-FIRST = json.loads((DATA / "release-0.1.0.json").read_text())
-SECOND = json.loads((DATA / "release-7c46f29.json").read_text())
-THIRD = json.loads((DATA / "release-48dd69e.json").read_text())  # what it added to the second
-FOURTH = json.loads((DATA / "release-ed3935c.json").read_text())  # what it added to the third
-LATER = {"7c46f29": SECOND, "48dd69e": THIRD, "ed3935c": FOURTH}
-FILES = {name: release["files"] for name, release in ({"0.1.0": FIRST} | LATER).items()}
-NAMES = [pair for release in LATER.values() for pair in release["names"].items()]
 BROWNIAN = np.minimum.outer(np.arange(1.0, 41), np.arange(1.0, 41))  # the third release's matrix
-
-
-def config_of(release):
-    return yaml.safe_load((DATA / f"release-{release}-config.yaml").read_text())
 
 
 def test_the_first_releases_pickles_open():
@@ -41,10 +23,6 @@ def test_the_first_releases_pickles_open():
     assert (things["report"], things["progress"]) == (H.report, hodlr.Progress(4, 80, 0, None))
     assert all(getattr(hodlr, name) is value for name, value in things["names"].items())
     assert b"hodlr._matrix.matrix" not in pickle.dumps(H)
-
-
-def test_the_first_releases_members_remain():
-    assert set(FIRST["members"]) <= set(dir(hodlr.HODLR))
 
 
 def test_the_second_releases_file_and_pickles_open():
@@ -118,12 +96,6 @@ def test_a_pickle_opens_before_the_library_has_been_imported():
     subprocess.run([sys.executable, "-c", program], check=True, cwd=Path(hodlr.__file__).parents[1])
 
 
-def test_experiments_find_the_methods_earlier_names():
-    assert methods.fit is methods.run_approximate is approximate.run_approximate
-    assert methods.check_budgets is approximate.check_budgets
-    assert not hasattr(methods, "no_such_name")
-
-
 def test_the_third_releases_checkpoint_answers_for_its_24_products(tmp_path):
     stored = (DATA / "release-48dd69e.bin").read_bytes()
     (path := tmp_path / "products").write_bytes(stored)
@@ -131,28 +103,3 @@ def test_the_third_releases_checkpoint_answers_for_its_24_products(tmp_path):
     assert np.allclose(H.toarray(), BROWNIAN)
     assert (H.report.products, path.read_bytes()) == (24, stored)
     assert sum(A.counts) < 12  # those that tell whether the matrix is the same
-
-
-@pytest.mark.parametrize(("owner", "names"), NAMES, ids=[owner for owner, _ in NAMES])
-def test_the_later_releases_names_remain(owner, names):
-    assert set(names.split()) <= set(dir(pkgutil.resolve_name(owner)))
-
-
-@pytest.mark.parametrize("scale", ["full", "quick"])
-@pytest.mark.parametrize("release", FILES)
-def test_their_configs_are_accepted(release, scale):
-    config = config_of(release)
-    assert len(Plan({**config, "scale": scale}).experiments) == len(config["experiments"]) - 1
-
-
-def test_their_targets_and_files_are_still_made():
-    root = DATA.parents[1]
-    plan = Plan(yaml.safe_load((root / "experiments/config.yaml").read_text()))
-    made = {Path(file).name for file in [*plan.published, *plan.tables("costs", "machine")]}
-    for release, files in FILES.items():
-        assert set(config_of(release)["experiments"]) <= set(plan.config["experiments"])
-        assert [file for file in files if Path(file).name not in made] == []
-    rules = snakemake(root, "--list-rules")[1].split()
-    rules += snakemake(root, "--list-rules", "--config", f"matrix={__file__}")[1].split()
-    released = "all reproduce benchmarks claims costs typeset gallery verdict keep_best"
-    assert set(released.split()) <= set(rules)

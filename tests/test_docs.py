@@ -71,7 +71,7 @@ def test_the_papers_latex_labels_stay_out_of_what_is_read():
     pages = [
         ROOT / "README.md",
         *ROOT.glob("docs/*.md"),
-        *ROOT.glob("figures/*.md"),
+        *ROOT.glob("figures/**/*.md"),
         *ROOT.glob("paper/*.typ"),
     ]
     assert [

@@ -1,4 +1,6 @@
 import re
+import runpy
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -33,18 +35,30 @@ def test_the_conda_environment_has_the_library_and_the_pins():
 @pytest.mark.parametrize(
     ("pretence", "message"),
     [
-        ("sys.version_info = (3, 10, 4)", "needs Python 3.11 to 3.13, not 3.10"),
-        ("sys.version_info = (3, 14, 0)", "needs Python 3.11 to 3.13, not 3.14"),
+        ("sys.version_info = (3, 10, 4)", "needs Python 3.11 to 3.14, not 3.10"),
+        ("sys.version_info = (3, 15, 0)", "needs Python 3.11 to 3.14, not 3.15"),
         ("sys.platform = 'win32'; sys.modules['fcntl'] = None", "does not run on Windows"),
     ],
 )
-def test_run_refuses_other_platforms_in_one_line(pretence, message):
+def test_run_refuses_other_platforms_in_one_line(tmp_path, pretence, message):
+    shutil.copy(ROOT / "run", tmp_path)
     program = f"import sys, runpy, subprocess, shutil; {pretence};"
     program += "runpy.run_path('run', run_name='__main__')"
-    done = subprocess.run([sys.executable, "-c", program], cwd=ROOT, text=True, capture_output=True)
+    command = [sys.executable, "-c", program, "true"]
+    done = subprocess.run(command, cwd=tmp_path, text=True, capture_output=True)
     (line,) = done.stderr.splitlines()
     assert done.returncode == 1
     assert message in line
+
+
+def test_run_takes_any_python_once_the_environment_exists(tmp_path, monkeypatch):
+    main, started = runpy.run_path(shutil.copy(ROOT / "run", tmp_path))["main"], []
+    monkeypatch.setitem(main.__globals__, "installed", lambda: True)
+    monkeypatch.setitem(main.__globals__, "OLDEST", (4, 0))
+    monkeypatch.setattr("os.environ", {})
+    monkeypatch.setattr("os.execvp", lambda name, _: started.append(name))
+    main(["true"])
+    assert started == ["true"]
 
 
 def test_the_readme_and_the_citation_file_agree():

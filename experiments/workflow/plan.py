@@ -285,7 +285,7 @@ class Plan:
     def comparison(self, w: Wildcards) -> dict[str, Any]:
         """What the verdict holds against the committed results, and where the files are."""
         members, own = self.members(w.run, w.scope), w.run == self.results
-        papers = [e.name for e in members if e.section in ("replication", "theory")]
+        papers = [e.name for e in members if e.section == "replication"]
         return {
             "verdicts": [] if self.quick or self.config["matrix"] else [e.name for e in members],
             "numbers": papers if self.publishes and own else [],

@@ -1,8 +1,8 @@
 # snakemake --profile profiles/slurm
 #
-# Each rule asks Slurm for the memory and run time in the Snakefile and in
-# experiments/config.yaml, which were set from the measurements in figures/costs.md.
-# The memory includes the Snakemake process that each job starts. Trivial rules run locally.
+# Each job of trials asks Slurm for the memory and run time in experiments/config.yaml, which were
+# set from the measurements in figures/costs.md, and for the Snakemake process that it starts.
+# All other rules run locally.
 # Add slurm_account and slurm_partition under default-resources if your cluster needs them.
 executor: slurm
 jobs: 100

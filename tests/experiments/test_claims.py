@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from experiments import outputs
+from experiments import measurement, outputs
 from experiments.extension.comparison import claims as comparison
 from experiments.extension.solve_warnings import claims as solve_warnings
 from experiments.methods import APPROXIMATE, identity
-from experiments.replication.readings import reading_claim
+from experiments.replication import readings
+from experiments.replication.readings import reading_claim, single_trial_claim
 from experiments.stats import with_excess
-from experiments import measurement
 from experiments.theory.checks import guarantees
 from experiments.theory.theorems import claims as theorems
 
@@ -26,18 +26,30 @@ from experiments.theory.theorems import claims as theorems
         (0.7, 0.05, False),
     ],
 )
-def test_a_reading_holds_only_if_its_interval_is_within_the_limit(mean, spread, holds):
+def test_a_reading_holds_only_if_its_interval_is_within_the_limit(monkeypatch, mean, spread, holds):
+    monkeypatch.setattr(readings, "limit", lambda *_: 1.2)
     rows = pd.DataFrame({"k": 1, "x": 2 * (mean + spread * np.linspace(-1, 1, 20))})
-    claim = reading_claim("key", "", rows, "x", {"k == 1": 2, "k == 2": 2}, 9, factor=1.2)
+    claim = reading_claim("key", "", rows, "x", {"k == 1": 2, "k == 2": 2}, 9)
     assert (claim.holds, claim.kind) == (holds, outputs.COMPARISON)
     assert claim.measured == f"{mean:.2f} to {mean:.2f}, at 1 of its 9 points"
 
 
-def test_one_point_that_disagrees_fails_a_figure_and_none_leaves_it_unrun():
+@pytest.mark.parametrize("judge", [reading_claim, single_trial_claim])
+def test_one_point_that_disagrees_fails_a_figure_and_none_leaves_it_unrun(monkeypatch, judge):
+    monkeypatch.setattr(readings, "limit", lambda *_: 2)
     rows = pd.DataFrame({"k": [1, 1, 2, 3], "x": [0.1, 2, 1, 3]})
-    readings = {f"k == {k}": 1 for k in (1, 2, 3)}
-    assert reading_claim("key", "", rows, "x", readings, 9, factor=2).verdict == "FAILS"
-    assert reading_claim("key", "", rows[:0], "x", readings, 9, factor=2).verdict == "not run"
+    values = {f"k == {k}": 1 for k in (1, 2, 3)}
+    assert judge("key", "", rows, "x", values, 9).verdict == "FAILS"
+    assert judge("key", "", rows[:3], "x", values, 9).holds is not False
+    assert judge("key", "", rows[:0], "x", values, 9).verdict == "not run"
+
+
+def test_a_published_trial_from_our_own_distribution_is_refused_once_in_a_hundred(rng, monkeypatch):
+    """Without room for the eye. The count has the mean 40 and the deviation 6.3."""
+    monkeypatch.setattr(readings, "EYE", 1)
+    draws = rng.lognormal(0, 0.7, (4000, 13))
+    refused = sum(not readings.could_be_a_trial(pd.Series(x[1:] / x[0])) for x in draws)
+    assert 15 <= refused <= 65
 
 
 @pytest.mark.parametrize(("column", "limit"), [("excess", 1.721), ("error", 1.478)])
@@ -98,7 +110,9 @@ def test_a_target_that_the_trivial_answer_meets_proves_nothing(ours, trivial, ho
     rows = pd.DataFrame(
         {"method": [APPROXIMATE, identity.LABEL], "error": [ours, trivial], "target": [0.1, None]}
     )
-    (claim,) = comparison.claims(rows.assign(problem="p", effort=9, products=9, optimum=1, norm=9))
+    (claim,) = comparison.claims(
+        rows.assign(part="methods", problem="p", effort=9, products=9, optimum=1, norm=9)
+    )
     assert (claim.holds, claim.whose) == (holds, "project")
 
 

@@ -7,8 +7,8 @@ TARGETS = [{"budget": 90, "at_most": 0.1}, {"budget": 60, "at_most": 0.2, "hermi
 
 
 def runs(**problem):
-    settings = {"inverse_betas": [], "trials": 1, "target_trials": 2, "others": None}
-    (job,) = trials.jobs({"problems": [{"n": 256, "rank": 2, **problem}], **settings})
+    settings = {"inverse_betas": [], "trials": 1, "target_trials": 2, "others": {}}
+    job = next(trials.jobs({"problems": [{"n": 256, "rank": 2, **problem}], **settings}))
     return job.settings["runs"]
 
 

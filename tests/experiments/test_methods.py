@@ -42,8 +42,8 @@ def test_a_method_may_serve_several_tolerances_from_one_run(monkeypatch):
             yield A @ np.full((300, 2), rtol)
 
     monkeypatch.setattr(identity, "reach_each", reach_each, raising=False)
-    results = catalog.to_tolerances(A, identity.LABEL, [1e-8, 1e-3], lambda _: None)
-    assert [(rtol, products) for rtol, _, products in results] == [(1e-3, 2), (1e-8, 4)]
+    rows = catalog.tolerance_trials(A, np.max, identity.LABEL, [1e-8, 1e-3], 1)
+    assert [(row["rtol"], row["products"]) for row in rows] == [(1e-3, 2), (1e-8, 4)]
 
 
 def test_a_method_that_overspends_is_named(rng, monkeypatch):

@@ -8,10 +8,10 @@ from numpy.linalg import norm
 
 from experiments.extension.ordinary import meshes
 from experiments.extension.ordinary.systems import SYSTEMS
-from experiments.solvers import rivals, trials
-from experiments.solvers import pays_from
-from experiments.extension.solves.recycling import Recycler
+from experiments.extension.solves import trials
 from experiments.problems import systems
+from experiments.solvers import fitted, no_set_up, pays_from, rivals
+from experiments.solvers.recycling import Recycler
 from tests.helpers import Spy, random, relative, smooth
 
 
@@ -35,11 +35,11 @@ def test_a_residual_that_stagnates_does_not_stall_the_solver():
 
 def test_the_set_up_is_counted_and_recycled_and_a_failed_solve_is_infinite(rng):
     A, B = smooth(30) + np.eye(30), random(rng, (2, 30))
-    set_up = trials.fitted(lambda G, Y: lambda X: X, 10)
+    set_up = fitted(lambda G, Y: lambda X: X, 10)
     first, second = trials.totals(A, set_up, B, 1e-12, rng)
     assert 10 < first <= second <= 30
     with np.errstate(all="ignore"):
-        assert [*trials.totals(A, trials.no_set_up, B, 1e-30, rng)] == [np.inf, np.inf]
+        assert [*trials.totals(A, no_set_up, B, 1e-30, rng)] == [np.inf, np.inf]
 
 
 def test_probing_is_exact_on_its_own_bands_and_halves_the_products_on_a_plate(rng):

@@ -16,7 +16,6 @@ from experiments.replication.kernel.plots import both_products, kernel_fault, ow
 from experiments.replication.kernel_fmm_sweep import trials as sweep
 from experiments.replication.kernel_fmm_sweep.plots import kernel_fmm_sweep
 from experiments.replication.poisson import trials as poisson
-from experiments.theory.buckets import trials as buckets
 
 
 def test_the_poisson_trials_multiply_by_the_fft(monkeypatch):
@@ -50,14 +49,6 @@ def test_fresh_trials_run_only_on_the_grid():
         jobs = module.jobs({**common, "betas": betas, "fresh": fresh})
         (only,) = [job.name for job in jobs if "fresh" in job.settings]
         assert only.endswith(f"{values[0]}-beta0.4-GN1-fresh")
-
-
-def test_the_buckets_experiment_extends_the_poisson_trials():
-    """Each count of pairs has probability 1/4 or more: 60 trials miss one with chance 1e-7."""
-    rows = pd.DataFrame(buckets.run(64, 2, 0.5, "library", 60))
-    first = [row["error"] for row in poisson.run(64, 2, 0.5, ["GN2"], 3) if row["truncate"]]
-    assert list(rows.error[:3]) == pytest.approx(first)
-    assert set(rows.pairs) == {0, 1, 2}
 
 
 def test_repeating_a_kernel_point_keeps_its_first_trial():

@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from experiments import stats
-from experiments.workflow.imports import ROOT, module_of
+from experiments.workflow import ROOT
+from experiments.workflow.sources import module_of
 
 EXCESS = "optimum + (error - optimum) * "
 # The claim, its experiment, the trials that are changed, their column, and its wrong value.
@@ -17,6 +18,12 @@ PLANTED = [
     ("poisson-factor", "poisson", "method == 'GN2' and beta < 0.06", "error", "error * 5"),
     ("kernel-regression", "kernel", "method == 'RSVD1' and beta == 0.75", "error", "error * 10"),
     ("kernel-norm", "kernel", "method == 'GN1'", "error", "error * 3"),
+    *(
+        ("kernel-readings", "kernel", f"k == {k} and beta == {beta}", "error", "error * 3")
+        for k, beta in [(25, 0.3), (25, 0.5), (25, 0.75), (5, 0.3), (5, 0.5)]
+    ),
+    ("kernel-readings", "kernel", "k == 5 and beta == 0.75", "error", "error * 20"),
+    ("kernel-readings", "kernel", "k == 25 or beta < 0.75", "error", "error / 3"),
     ("hard-bounded", "hard", "method == 'GN2'", "error", EXCESS + "n ** 0.3 / 100"),
     ("main", "theorems", "theorem == 'thm:main' and trial == 0", "measured", "predicted * 2"),
     ("our-bound", "theorems", "theorem == 'our bound'", "measured", "measured * 2"),
@@ -27,9 +34,9 @@ PLANTED = [
     ("untruncated", "untruncated", "n == 128 and trial == 0", "error", "optimum"),
     ("untruncated-controls", "untruncated", "problem == 'stacked'", "error", "error * n ** 0.5"),
     ("untruncated-papers", "untruncated", "problem != 'stacked'", "error", "optimum"),
-    ("calibration", "calibration", "bound == 'inverse'", "proved", "inf"),
+    ("calibration", "within", "bound == 'inverse'", "proved", "inf"),
     ("within-true", "within", "trial == 0", "optimality", "inf"),
-    ("fit-tolerance", "tolerance", "trial < 10", "error", "error * 0 * inf"),
+    ("tolerance", "tolerance", "trial < 10", "error", "error * 0 * inf"),
     ("inverse-iterations", "inverse", "iterations == 7", "iterations", "9"),
     ("ordinary-converges", "ordinary", "trial == 0 and products > 150", "products", "n"),
     ("ordinary-fails-safely", "ordinary", "trial == 0", "error", "trivial * 2"),
@@ -43,7 +50,7 @@ PLANTED = [
 )
 def test_it_fails(monkeypatch, key, name, where, column, wrong):
     monkeypatch.setattr(stats, "RESAMPLES", 100)
-    rows = pd.read_csv(ROOT / f"figures/{name}.trials.csv.gz", low_memory=False)
+    rows = pd.read_csv(ROOT / f"figures/trials/{name}.csv.gz", low_memory=False)
     rows[column] = rows[column].mask(rows.eval(where), rows.eval(wrong))
     claims = import_module(module_of(name, "claims")).claims(rows)
     assert next(claim for claim in claims if claim.key == key).verdict.startswith("FAILS")

@@ -1,5 +1,6 @@
 """Running Snakemake in a copy of the project."""
 
+import os
 import re
 import subprocess
 import sys
@@ -9,20 +10,37 @@ import pypdf
 import yaml
 
 ROOT = Path(__file__).parents[2]
+CONFIG = yaml.safe_load((ROOT / "experiments/config.yaml").read_text())
 
 
 def snakemake(project, *arguments, succeeds=True, env=None, python=sys.executable):
     """The rules that ran or would run, and all that was printed."""
     command = [python, "-m", "snakemake", "--cores", "2", *map(str, arguments)]
-    before = set(project.glob(".snakemake/log/*"))
     done = subprocess.run(
         command, cwd=project, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=env
     )
     assert (done.returncode == 0) == succeeds, done.stdout
-    logs = [log.read_text() for log in set(project.glob(".snakemake/log/*")) - before]
-    return set(
-        re.findall(r"^(?:local)?rule (\w+):", "\n".join([done.stdout, *logs]), re.M)
-    ), done.stdout
+    return set(re.findall(r"^(\w+) +\d+$", done.stdout, re.M)) - {"total"}, done.stdout
+
+
+def planned(project, program):
+    """What a program prints that has the `plan` of the project's quick run, or what is wrong."""
+    start = (
+        "import sys, yaml; from types import SimpleNamespace as Wildcards\n"
+        "from experiments.workflow.plan import ConfigError, Plan\n"
+        "config = yaml.safe_load(open('experiments/config.yaml')) | {'scale': 'quick'}\n"
+        "try: plan = Plan(config)\n"
+        "except ConfigError as error: sys.exit(print(error))\n"
+    )
+    env = {**os.environ, "PYTHONPATH": "src"}
+    command = [sys.executable, "-c", start + program]
+    return subprocess.check_output(command, cwd=project, env=env, text=True)
+
+
+def replace(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), encoding="utf-8")
 
 
 def append(path, text):

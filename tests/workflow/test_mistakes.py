@@ -5,10 +5,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from experiments.workflow.loading import check_yaml
+from experiments.workflow import ConfigError
+from experiments.workflow.config import read
 from experiments.workflow.returns import WrongResult, as_figure, as_frame, as_rows
-from experiments.workflow.schema import ConfigError
-from tests.workflow.running import append, keep_only, snakemake
+from tests.workflow.running import keep_only, planned, replace, snakemake
 
 ROWS = pd.DataFrame({"budget": [60, 60, 90], "error": [1.0, 3, 5]})
 MODULE = """import numpy as np
@@ -77,42 +77,41 @@ def test_forms_of_a_figure():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("a:\n  b: [1, 2\n  c: 3\n", "line 3: .* from line 2"),
+        ("a:\n  b: [1, 2\n  c: 3\n", "line 2.*line 3"),
         ("a:\n\tb: 1\n", "line 2"),
-        ("a: 1\nb: 2\na: 3\n", "line 3: the key 'a' appears twice"),
+        ("a: 1\nb: 2\na: 3\n", "the key 'a' appears twice.*config.yaml., line 3"),
     ],
 )
 def test_broken_yaml(tmp_path, text, message):
     (tmp_path / "config.yaml").write_text(text)
-    with pytest.raises(ConfigError, match=f"config.yaml, {message}"):
-        check_yaml(tmp_path / "config.yaml")
+    with pytest.raises(ConfigError, match=f"(?s){message}"):
+        read(tmp_path / "config.yaml")
 
 
-def test_what_is_unambiguous_runs_once_it_has_a_config_entry(project):
-    keep_only(project, "diagrams")
-    (project / "experiments/mine.py").write_text(MODULE)
-    assert (
-        "experiments/mine.py has no config entry" in snakemake(project, "mine", succeeds=False)[1]
-    )
-    config = project / "experiments/config.yaml"
-    config.write_text(config.read_text().replace("experiments:\n", "experiments:\n  mine:\n"))
-    snakemake(project, "mine")
-    assert (project / "figures/mine_means.csv").read_text().split() == ["n,error", "0,0.5", "1,0.5"]
+def add(project, module):
+    keep_only(project)
+    replace(project / "experiments/config.yaml", "experiments: {}", "experiments: {mine: }")
+    (project / "experiments/mine.py").write_text(module)
+
+
+def test_a_missing_config_entry_and_a_wrong_result_are_named(project):
+    add(project, MODULE.replace('{"n": n, "error": 0.5}', "[n]"))
+    (project / "experiments/other.py").write_text(MODULE)
+    output = snakemake(project, "results/full/mine.csv", succeeds=False)[1]
+    assert "experiments/other.py has no config entry" in output
+    assert "mine.py: run must yield a dict for each trial" in output
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("def run(n):", "def run(n)", "mine.py, line 8: expected ':'"),
-        ("arange(2)", "arange(p['count'])", "mine.py, line 6: KeyError: 'count'"),
+        ("def run(n):", "def run(n)", "SyntaxError: expected ':' (mine.py, line 8)"),
+        ("arange(2)", "arange(p['kernel_product'])", "mine.py, line 6: KeyError: 'kernel_product'"),
         ("def run(n)", "def run(m)", "mine.py: run cannot take job n0's settings"),
         ('{"n": n})', '{"n": n}, function="walk")', "job n0 calls walk, which is not defined"),
         ('{"n": n})', '{"n": print})', "does not fit in JSON"),
-        ('{"n": n, "error": 0.5}', "[n]", "mine.py: run must yield a dict for each trial"),
-        ("@table", "@figure", "mine.py: mine_means must return one figure"),
     ],
 )
 def test_the_users_file_and_the_cause_are_named(project, old, new, message):
-    (project / "experiments/mine.py").write_text(MODULE.replace(old, new))
-    append(project / "experiments/config.yaml", "  mine: {}\n")
-    assert message in snakemake(project, "mine", succeeds=False)[1]
+    add(project, MODULE.replace(old, new))
+    assert message in planned(project, "")

@@ -53,7 +53,10 @@ def on_operator(A: Any, goal: Goal, structure: Structure, execution: Execution) 
         raise TypeError(f"callback must be callable, got {callback!r}")
     rounds = call.scaling_rounds(structure.equilibrate)
     monitor = Monitor(samples.budget, lambda: operator.products, lambda: call.fit.sweeps, callback)
-    with bar(progress) as monitor.bar, Source(operator, call.seed, monitor.announce) as samples.source:
+    with (
+        bar(progress) as monitor.bar,
+        Source(operator, call.seed, monitor.announce) as samples.source,
+    ):
         samples.source.open(checkpoint, executor)
         call.seed = samples.source.seed
         if rounds:
