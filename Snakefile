@@ -9,7 +9,7 @@ from pathlib import Path
 from snakemake.exceptions import WorkflowError
 from snakemake.utils import min_version
 
-min_version("9.27")
+min_version("9.17")
 
 ROOT = Path(workflow.basedir).resolve()
 sys.path[:0] = [str(ROOT), str(ROOT / "src")]

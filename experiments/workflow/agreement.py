@@ -13,8 +13,8 @@ from . import ROOT
 from .tables import read_rows
 
 COMMITTED = Path("results/committed")
-# Another processor rounds Gaussian variables differently, and the hard instance amplifies that. With
-# the arithmetic of an older one, 2% of its trials moved by over 1%, and none by over 9%.
+# Another processor rounds Gaussian variables differently, and the hard instance amplifies that.
+# With the arithmetic of an older one, 2% of its trials moved by over 1%, and none by over 9%.
 MOVE, SHARE = 0.01, 0.1
 ROUND_OFF = 1e-11
 
@@ -59,7 +59,7 @@ def moved(old: pd.DataFrame, new: pd.DataFrame) -> int:
 
 
 def numbers(old: Path, new: Path, experiments: list[str]) -> Iterator[str]:
-    """Lines to print on two folders of trials. An experiment differs if over `SHARE` of them move."""
+    """Lines to print on two folders of trials. A file differs if over `SHARE` of them move."""
     files = [f"{name}.csv.gz" for name in experiments if (old / f"{name}.csv.gz").exists()]
     counts = {x: (moved(was := read_rows(old / x), read_rows(new / x)), len(was)) for x in files}
     differing = {file: (some, of) for file, (some, of) in counts.items() if some > SHARE * of}
