@@ -41,6 +41,7 @@ RESULTS, ENVIRONMENT = plan.results, "experiments/workflow/environment.yml"
 # Jobs use the checkout's library, and one BLAS thread, so that the order of sums never varies.
 VARIABLES = {"PYTHONPATH": f"{ROOT}/src:{ROOT}", "HODLR_SEED": str(plan.seed), **ONE_THREAD}
 shell.prefix(f"export {shlex.join(map('='.join, VARIABLES.items()))}; ")
+shell.suffix("; exit")  # a job that replaced its shell would inherit Snakemake's peak of memory
 
 report: "experiments/workflow/report.rst"
 
