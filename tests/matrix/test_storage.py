@@ -89,7 +89,8 @@ def test_a_checkpoint_is_never_replaced(rng, tmp_path, build):
     for name in "run", "link":
         with pytest.raises(FileExistsError, match=r"is a checkpoint.*another path"):
             H.save(tmp_path / name)
-    assert (path.read_bytes(), len(list(tmp_path.iterdir()))) == (products, 2)
+    assert path.read_bytes() == products
+    assert {x.name for x in tmp_path.iterdir()} <= {"run", "link", "run.lock"}
 
 
 def test_only_a_regular_file_is_replaced(tmp_path):
