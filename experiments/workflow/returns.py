@@ -1,6 +1,8 @@
 """What an experiment's functions return, in every form that has only one meaning."""
 
+import csv
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 from ..api import Row
@@ -43,6 +45,14 @@ def as_rows(made: Any) -> list[Row]:
         if arrays := [key for key, value in row.items() if getattr(value, "ndim", 0)]:
             raise WrongResult(f"gave an array for {arrays[0]!r}: yield a row for each entry")
     return rows
+
+
+def write_rows(path: Path, rows: list[Row]) -> None:
+    """A CSV file with a column for every key that some row has."""
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list({key: None for row in rows for key in row}))
+        writer.writeheader()
+        writer.writerows(rows)
 
 
 def as_frame(made: Any) -> Any:

@@ -1,6 +1,5 @@
 """Run one job of an experiment, and record what it cost and ran on."""
 
-import csv
 import json
 import os
 import platform
@@ -19,7 +18,7 @@ from threadpoolctl import threadpool_info
 from experiments.api import Row
 from experiments.process import peak_bytes, processors
 from experiments.workflow import start
-from experiments.workflow.returns import WrongResult, as_rows
+from experiments.workflow.returns import WrongResult, as_rows, write_rows
 
 snakemake: Any
 
@@ -52,10 +51,7 @@ def main(rule: Any, here: Path) -> None:
         rows = as_rows(getattr(module, function)(**json.loads(rule.params.settings)))
     except WrongResult as error:
         sys.exit(f"{module.__file__}: {function} {error}")
-    with open(here / rule.output.rows, "w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, list({key: None for row in rows for key in row}))
-        writer.writeheader()
-        writer.writerows(rows)
+    write_rows(here / rule.output.rows, rows)
     workers = peak_bytes(resource.RUSAGE_CHILDREN) * threads if threads > 1 else 0
     record = {"settings": json.loads(rule.params.settings), "threads": threads}
     record |= {"cpu_seconds": sum(os.times()[:4]), "peak_mb": (peak_bytes() + workers) / 2**20}

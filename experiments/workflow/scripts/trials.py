@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.workflow import start
+from experiments.workflow.returns import write_rows
 
 snakemake: Any
 
@@ -16,10 +17,7 @@ def main(rule: Any, here: Path) -> None:
     for part in rule.input.rows:
         with open(here / part, newline="", encoding="utf-8") as file:
             rows += csv.DictReader(file)
-    with open(here / rule.output.rows, "w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, list({key: None for row in rows for key in row}))
-        writer.writeheader()
-        writer.writerows(rows)
+    write_rows(here / rule.output.rows, rows)
     # Unlike gzip.compress, this writes the same header in every version of Python.
     with gzip.GzipFile(here / rule.output.packed, "wb", mtime=0) as packed:
         packed.write((here / rule.output.rows).read_bytes())
